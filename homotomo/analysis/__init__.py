@@ -1,0 +1,1 @@
+"""What is worked out from estimates: orders, errors, distances and verdicts."""

@@ -1,0 +1,1 @@
+"""Samples, their phases and their summary; reading and checking measured files."""

@@ -1,0 +1,73 @@
+"""Homodyne samples in the package's convention."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from homotomo.arrays import Floats, frozen
+from homotomo.data.origin import Origin
+from homotomo.validation import InputError, finite_array, positive_number
+
+MAX_SAMPLES = 50_000_000
+
+
+class Quadratures:
+    """Homodyne samples (x, θ), with x_θ = q cos θ + p sin θ and vacuum variance 1/2.
+
+    Args:
+        x: quadrature values, shape (J,).
+        theta: local-oscillator phases in radians, shape (J,).
+        vacuum_variance: the variance that the vacuum has in the units of `x`.
+        phase_invariant: declares that the state looks the same at every phase, so that `theta`
+            may be left out and is not used.
+        origin: the record of where the samples came from.
+
+    The arrays are copied and read-only: estimates share one summary of them.
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        theta: ArrayLike | None = None,
+        *,
+        vacuum_variance: float = 0.5,
+        phase_invariant: bool = False,
+        origin: Origin | None = None,
+    ) -> None:
+        values = finite_array("x", x)
+        if theta is None and not phase_invariant:
+            raise InputError(
+                "There are no phases. Pass theta, or declare the state phase_invariant."
+            )
+        phases = np.zeros_like(values) if theta is None else finite_array("theta", theta)
+        if values.ndim != 1 or phases.shape != values.shape:
+            raise InputError(
+                "x and theta must be one-dimensional and equally long, "
+                f"not of shapes {values.shape} and {phases.shape}."
+            )
+        if not 2 <= values.size <= MAX_SAMPLES:
+            raise InputError(f"From 2 to {MAX_SAMPLES:,} samples are needed, not {values.size:,}.")
+        if positive_number("vacuum_variance", vacuum_variance) != 0.5:
+            values *= math.sqrt(0.5 / vacuum_variance)
+        self._x, self._theta = frozen(values), frozen(phases)
+        self._phase_invariant = bool(phase_invariant)
+        self.origin = origin or Origin()
+
+    @property
+    def x(self) -> Floats:
+        """Quadrature values, shape (J,), scaled to vacuum variance 1/2."""
+        return self._x
+
+    @property
+    def theta(self) -> Floats:
+        """Phases in radians, shape (J,)."""
+        return self._theta
+
+    @property
+    def phase_invariant(self) -> bool:
+        """Whether the state was declared the same at every phase."""
+        return self._phase_invariant
+
+    def __len__(self) -> int:
+        return self._x.size

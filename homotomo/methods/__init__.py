@@ -1,0 +1,1 @@
+"""The estimators: polynomial series, back-projection and maximum likelihood."""
