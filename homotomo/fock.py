@@ -114,7 +114,9 @@ def wigner_coefficients(rho: Complexes) -> Floats:
     turned = np.zeros((4 * half + 1, 4 * half + 1))
     turned[u + v, u - v + 2 * half] = psi.T @ (rho.real + rho.imag) @ psi
     signs = (-1.0) ** (np.arange(count) // 2)
-    return np.asarray(diagonal @ turned @ diagonal.T * (signs * step**2 / math.sqrt(math.pi)))
+    coefficients = diagonal @ turned @ diagonal.T * (signs * step**2 / math.sqrt(math.pi))
+    # Terms with j + k ≥ count vanish, and the grid is too coarse to show it.
+    return np.triu(coefficients[:, ::-1])[:, ::-1].copy()
 
 
 def wigner_from_coefficients(coefficients: Floats, q: ArrayLike, p: ArrayLike) -> Floats:

@@ -1,0 +1,219 @@
+"""What every target state offers."""
+
+import math
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any, ClassVar, Self, overload
+
+import numpy as np
+import param
+from numpy.typing import ArrayLike
+
+from homotomo import fock
+from homotomo.arrays import Complexes, Floats, Seed
+from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
+from homotomo.states.parameters import checked, loss_fraction, number
+from homotomo.validation import InputError, finite_array, real_number, warn, whole_number
+
+Sampler = Callable[[Floats, np.random.Generator], Floats]
+"""Draws one x for each of the phases given."""
+
+_CHUNK = 1 << 15
+_TOLERATED_TRUNCATION = 1e-6
+
+
+class State(param.Parameterized):
+    """A state of one mode of light: immutable, hashable, and equal by class and values.
+
+    A subclass declares its parameters, which may be passed by position in that order. Its private
+    methods describe the state after `loss` and before `rotation`.
+    """
+
+    title: ClassVar[str]
+
+    rotation: float = number(
+        0.0,
+        "Rotation (rad)",
+        "Turns the state anticlockwise in phase space, as a phase shift does.",
+        bounds=(-2 * math.pi, 2 * math.pi),
+        softbounds=(-3.15, 3.15),
+        step=0.01,
+    )
+    loss: float = loss_fraction(0.0)
+
+    def __init__(self, *ordered: object, **values: object) -> None:
+        kind, names = type(self), self._names()
+        own = names[:-2]
+        if len(ordered) > len(own) or not set(values) <= set(names[len(ordered) :]):
+            raise InputError(f"{kind.__name__} takes {', '.join(names)}, each at most once.")
+        values.update(zip(own, ordered, strict=False))
+        values = {name: checked(name, kind.param[name], value) for name, value in values.items()}
+        super().__init__(**values)  # type: ignore[no-untyped-call]
+
+    @property
+    def label(self) -> str:
+        """The title and the values that set this state apart, for a plot."""
+        declared = type(self).param
+        shown = [
+            f"{declared[name].label} {value if isinstance(value, str) else format(value, '.3g')}"
+            for name, value in self._telling_values().items()
+        ]
+        details = ", ".join(text[0].lower() + text[1:] for text in shown)
+        return f"{self.title}: {details}" if details else self.title
+
+    @property
+    def reach(self) -> float:
+        """The radius that holds essentially all of W: about one sample in 10⁵ lies beyond it."""
+        raise NotImplementedError
+
+    def rotated(self, angle: float) -> Self:
+        """This state turned anticlockwise by a further `angle`, in radians."""
+        total = self.rotation + real_number("angle", angle)
+        return self._replaced(rotation=math.remainder(total, 2 * math.pi))
+
+    def with_loss(self, loss: float) -> Self:
+        """This state after losing a further fraction `loss` of its light."""
+        further = real_number("loss", loss, 0, 1)
+        return self._replaced(loss=min(self.loss + further * (1 - self.loss), 1.0))
+
+    @overload
+    def wigner(self, q: float, p: float) -> float: ...
+    @overload
+    def wigner(self, q: ArrayLike, p: ArrayLike) -> Floats: ...
+    def wigner(self, q: ArrayLike, p: ArrayLike) -> float | Floats:
+        """W(q, p), with ∫W dq dp = 1. Scalars give a float, and arrays broadcast."""
+        return _plain(self._turned_wigner(*_points(q=q, p=p)))
+
+    @overload
+    def marginal(self, x: float, theta: float) -> float: ...
+    @overload
+    def marginal(self, x: ArrayLike, theta: ArrayLike) -> Floats: ...
+    def marginal(self, x: ArrayLike, theta: ArrayLike) -> float | Floats:
+        """The probability density of x = q cos θ + p sin θ. Arrays broadcast."""
+        values, phases = _points(x=x, theta=theta)
+        return _plain(np.maximum(self._marginal(values, phases - self.rotation), 0))
+
+    def density_matrix(self, dim: int) -> Complexes:
+        """⟨m|ρ|n⟩ for m, n < dim, not renormalised. Warns when that leaves out weight."""
+        rho = self.truncated(dim)
+        missing = 1 - np.trace(rho).real
+        if missing > _TOLERATED_TRUNCATION:
+            warn(
+                [f"Dimension {len(rho)} leaves out {missing:.2g} of the state's weight; raise it."]
+            )
+        return rho
+
+    def truncated(self, dim: int) -> Complexes:
+        """`density_matrix` without the warning, for callers that allow for the missing weight."""
+        return fock.rotated(self._matrix(whole_number("dim", dim, 1, fock.MAX_DIM)), self.rotation)
+
+    def sample(self, J: int, seed: Seed = None, phases: ArrayLike | None = None) -> Quadratures:
+        """Simulate J homodyne measurements. Any leading part of them is itself a fair sample.
+
+        Args:
+            J: the number of samples.
+            seed: the same seed gives the same samples.
+            phases: None for uniformly random phases over a whole turn; a whole number K for K
+                equally spaced over half a turn; or an array of phases in radians. Fixed phases
+                are cycled through, so an array of length J gives any sweep.
+        """
+        count = whole_number("J", J, 2, MAX_SAMPLES)
+        rng = _generator(seed)
+        theta = rng.uniform(0, 2 * math.pi, count) if phases is None else _cycled(phases, count)
+        draw = self._sampler()
+        x = np.empty(count)
+        for start in range(0, count, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            x[part] = draw(theta[part] - self.rotation, rng)
+        return Quadratures(x, theta)
+
+    def _wigner(self, q: Floats, p: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _marginal(self, x: Floats, theta: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _matrix(self, dim: int) -> Complexes:
+        raise NotImplementedError
+
+    def _sampler(self) -> Sampler:
+        raise NotImplementedError
+
+    def _turned_wigner(self, q: Floats, p: Floats) -> Floats:
+        if self.rotation == 0:
+            return self._wigner(q, p)
+        cos, sin = math.cos(self.rotation), math.sin(self.rotation)
+        return self._wigner(q * cos + p * sin, p * cos - q * sin)
+
+    @classmethod
+    def _names(cls) -> list[str]:
+        """The state's own parameters as declared, then the two common ones."""
+        common = ["rotation", "loss"]
+        return [name for name in cls.param if name not in ("name", *common)] + common
+
+    def _arguments(self) -> dict[str, Any]:
+        """The keywords that build this state again."""
+        return {name: getattr(self, name) for name in self._names()}
+
+    def _telling_values(self) -> dict[str, Any]:
+        """The declared values, without a rotation or loss that is zero as by default."""
+        declared = type(self).param
+        return {
+            name: getattr(self, name)
+            for name in self._names()
+            if name not in ("rotation", "loss") or getattr(self, name) or declared[name].default
+        }
+
+    def _replaced(self, **changes: float) -> Self:
+        return type(self)(**self._arguments() | changes)
+
+    def _identity(self) -> Hashable:
+        return type(self), *(getattr(self, name) for name in self._names())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, State) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._arguments()), ()
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value!r}" for name, value in self._telling_values().items())
+        return f"{type(self).__name__}({values})"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+
+def _points(**named: ArrayLike) -> list[Floats]:
+    arrays = [finite_array(name, values) for name, values in named.items()]
+    try:
+        np.broadcast(*arrays)
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in arrays)
+        raise InputError(f"{' and '.join(named)} do not broadcast: shapes {shapes}.") from None
+    return arrays
+
+
+def _plain(values: Floats) -> float | Floats:
+    return values if np.ndim(values) else float(values)
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    if seed is None or isinstance(seed, np.random.SeedSequence | np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(whole_number("seed", seed, 0))
+
+
+def _cycled(phases: ArrayLike, count: int) -> Floats:
+    fixed = finite_array("phases", phases)
+    if fixed.ndim == 0:
+        K = whole_number("phases, as a number of equally spaced ones,", phases, 1, count)
+        fixed = np.linspace(0, math.pi, K, endpoint=False)
+    if fixed.ndim != 1 or not 1 <= fixed.size <= count:
+        raise InputError(
+            f"phases must be a list of 1 to J = {count:,} angles, not of shape {fixed.shape}."
+        )
+    return np.tile(fixed, -(-count // fixed.size))[:count]
