@@ -1,15 +1,20 @@
 """Homodyne samples in the package's convention."""
 
 import math
+import sys
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.arrays import Floats, frozen
+from homotomo.cache import Cache
+from homotomo.data.binning import histogram
 from homotomo.data.origin import Origin
+from homotomo.data.summary import Summary
 from homotomo.validation import InputError, finite_array, positive_number
 
 MAX_SAMPLES = 50_000_000
+_MAX_VALUE = 1e12
 
 
 class Quadratures:
@@ -50,9 +55,13 @@ class Quadratures:
             raise InputError(f"From 2 to {MAX_SAMPLES:,} samples are needed, not {values.size:,}.")
         if positive_number("vacuum_variance", vacuum_variance) != 0.5:
             values *= math.sqrt(0.5 / vacuum_variance)
+        for name, array in (("x", values), ("theta", phases)):
+            if (largest := max(array.max(), -array.min())) > _MAX_VALUE:
+                raise InputError(f"{name} reaches {largest:g}, which cannot be a measured value.")
         self._x, self._theta = frozen(values), frozen(phases)
         self._phase_invariant = bool(phase_invariant)
         self.origin = origin or Origin()
+        self._cache = Cache(sys.maxsize)
 
     @property
     def x(self) -> Floats:
@@ -68,6 +77,15 @@ class Quadratures:
     def phase_invariant(self) -> bool:
         """Whether the state was declared the same at every phase."""
         return self._phase_invariant
+
+    @property
+    def summary(self) -> Summary:
+        """The histogram that all estimates work from. The samples are walked once, on first use."""
+        theta = None if self._phase_invariant else self._theta
+        return self._cache.get("summary", lambda: Summary(*histogram(self._x, theta)))
+
+    def __repr__(self) -> str:
+        return f"<Quadratures: {len(self):,} samples, {self.summary.phases}>"
 
     def __len__(self) -> int:
         return self._x.size

@@ -1,0 +1,89 @@
+"""A cache that threads can share, bounded in bytes."""
+
+import functools
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from typing import Any, ParamSpec, TypeVar, cast
+
+import cachetools
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+MEGABYTE = 2**20
+_OVERHEAD = 512
+
+
+class Cache:
+    """Keeps the most recently used results, up to `max_bytes`. Results must be immutable."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self._kept: cachetools.LRUCache[Hashable, Any] = cachetools.LRUCache(max_bytes, size_of)
+        self._under_way: dict[Hashable, Future[Any]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """The result kept under `key`. Threads that ask at once share one call of `compute`."""
+        with self._lock:
+            if key in self._kept:
+                return cast(_T, self._kept[key])
+            theirs = self._under_way.get(key)
+            if theirs is None:
+                ours = self._under_way[key] = Future()
+        if theirs is not None:
+            return cast(_T, theirs.result())
+        try:
+            result = compute()
+        except BaseException as error:
+            with self._lock:
+                del self._under_way[key]
+            ours.set_exception(error)
+            raise
+        with self._lock:
+            del self._under_way[key]
+            if size_of(result) <= self._kept.maxsize:
+                self._kept[key] = result
+        ours.set_result(result)
+        return result
+
+    def __contains__(self, key: Hashable) -> bool:
+        with self._lock:
+            return key in self._kept
+
+    def __reduce__(self) -> tuple[type["Cache"], tuple[int]]:
+        """A cache travels to another process empty."""
+        return Cache, (int(self._kept.maxsize),)
+
+    def clear(self) -> None:
+        """Forget every result."""
+        with self._lock:
+            self._kept.clear()
+
+
+def cached(max_bytes: int) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
+    """Decorate a pure function of hashable arguments with a `Cache` of its own."""
+
+    def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
+        cache = Cache(max_bytes)
+
+        @functools.wraps(function)
+        def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+            return cache.get((args, *kwargs.items()), lambda: function(*args, **kwargs))
+
+        return wrapper
+
+    return decorate
+
+
+def size_of(value: object) -> int:
+    """Bytes held by `value`: its `nbytes`, or the sum over its items or dataclass fields."""
+    if hasattr(value, "nbytes"):
+        return _OVERHEAD + int(value.nbytes)
+    if hasattr(value, "__dataclass_fields__"):
+        value = vars(value)
+    if isinstance(value, dict):
+        value = tuple(value.values())
+    if isinstance(value, tuple | list):
+        return _OVERHEAD + sum(map(size_of, value))
+    return _OVERHEAD

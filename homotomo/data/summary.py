@@ -1,0 +1,97 @@
+"""The summary of a data set, from which every estimate follows at a cost independent of J."""
+
+from functools import cached_property
+
+import numpy as np
+
+from homotomo.arrays import Complexes, Floats, Indices, frozen
+from homotomo.cache import MEGABYTE, Cache
+from homotomo.data.phases import Phases
+
+_CACHE_BYTES = 8 * MEGABYTE
+
+
+class Summary:
+    """A fine histogram of the samples over phase and x.
+
+    Attributes:
+        x: ascending nodes, each the mean of a bin about 0.003 wide, shape (nodes,). Outliers are
+            among them.
+        counts: samples in each cell, shape (rows, nodes). Fractional for continuous phases.
+        phases: the angle and weight of each row.
+        samples: J.
+        cache: for small tables derived from this summary, which go when it goes.
+    """
+
+    def __init__(self, x: Floats, counts: Floats, phases: Phases) -> None:
+        self.x, self.counts, self.phases = frozen(x), frozen(counts), phases
+        self.samples = round(float(phases.sizes.sum()))
+        self.cache = Cache(_CACHE_BYTES)
+
+    @property
+    def nbytes(self) -> int:
+        """The most memory this summary holds."""
+        return self.counts.nbytes + self.by_stratum.nbytes + _CACHE_BYTES
+
+    @cached_property
+    def by_stratum(self) -> Floats:
+        """Counts summed over the rows of each stratum, shape (strata, nodes)."""
+        return frozen(self.phases.membership @ self.counts)
+
+    @cached_property
+    def totals(self) -> Floats:
+        """Samples at each node, shape (nodes,)."""
+        return frozen(self.by_stratum.sum(axis=0))
+
+    def outside(self, radius: float) -> int:
+        """The number of samples with |x| above `radius`."""
+        return round(float(self.totals[np.abs(self.x) > radius].sum()))
+
+    @cached_property
+    def reach(self) -> float:
+        """The largest |x|, not counting a few samples that lie apart from the rest."""
+        order = np.argsort(np.abs(self.x))
+        size = np.abs(self.x[order])
+        beyond = self.samples - np.cumsum(self.totals[order])
+        few = beyond <= max(3 * (self.samples >= 100), 0.002 * self.samples) + 0.5
+        # The tail of any marginal falls about as fast as a Gaussian, so a true gap between its
+        # last samples is a fraction of that tail's own length.
+        tail = size[np.argmax(few)] - size[np.argmax(beyond <= 0.1 * self.samples)]
+        apart = np.diff(size, append=np.inf) > max(0.5, 0.7 * tail) / np.sqrt(np.maximum(beyond, 1))
+        apart &= np.diff(size, append=np.inf) > 0.3
+        return float(size[np.argmax(few & apart)])
+
+    def harmonics(self, order: int, *, squared: bool = False) -> Complexes:
+        """C[n, x] = Σ w e^{−inθ} over the samples at each node, shape (order + 1, nodes).
+
+        The weighted mean of f(x) e^{−inθ} is C[n] @ f(x), if f has the parity of n. With
+        `squared`, the weights are `Phases.square_weights`, for variances.
+        """
+        # Rounding up lets neighbouring orders share one table, whatever was asked before.
+        top = 2 ** int(max(order, 16) - 1).bit_length()
+
+        def compute() -> Complexes:
+            weights = self.phases.square_weights if squared else self.phases.weights
+            waves = self.phases.waves(top) * weights
+            parts = np.concatenate([waves.real, waves.imag]) @ self.counts
+            return frozen(parts[: top + 1] + 1j * parts[top + 1 :])
+
+        return self.cache.get(("harmonics", top, squared), compute)[: order + 1]
+
+    def resampled(self, rng: np.random.Generator) -> "Summary":
+        """A bootstrap replica: each stratum is drawn again, with replacement, from itself."""
+        counts = np.zeros(self.counts.size)
+        for cells, size in zip(self._occupied, self.phases.sizes, strict=True):
+            found, draws = self.counts.flat[cells], max(1, round(size))
+            counts[cells] = rng.multinomial(draws, found / found.sum()) * (size / draws)
+        return Summary(self.x, counts.reshape(self.counts.shape), self.phases)
+
+    @property
+    def _occupied(self) -> list[Indices]:
+        def compute() -> list[Indices]:
+            cells = np.flatnonzero(self.counts)
+            strata = self.phases.strata[cells // self.x.size]
+            edges = np.cumsum(np.bincount(strata))[:-1]
+            return np.split(cells[np.argsort(strata, kind="stable")], edges)
+
+        return self.cache.get("occupied", compute)

@@ -1,0 +1,152 @@
+"""What every reconstruction offers, whatever its method."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.data.summary import Summary
+from homotomo.text import plus_minus, settings_text
+from homotomo.validation import InputError, finite_array, positive_number, whole_number
+
+MAX_DIMENSION = 400
+MAX_POINTS = 2001
+
+
+class Estimate(ABC):
+    """A Wigner function reconstructed from samples, with ħ = 1 and ∫W dq dp = 1.
+
+    A method supplies `settings`, `refit`, `_wigner`, `_sigma` and `_density_matrix`, and may add
+    `_doubts` and faster grids.
+    """
+
+    method: ClassVar[str]  # the name on the command line and in files
+    title: ClassVar[str]  # the name on plots
+
+    def __init__(self, summary: Summary) -> None:
+        if summary.phases.kind == "fixed" and summary.phases.sizes.size == 1:
+            raise InputError(
+                "All samples share one phase, which does not determine W. If the state is the "
+                "same at every phase, declare it phase-invariant."
+            )
+        self.summary = summary
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """The settings in force, including those chosen from the data."""
+
+    @property
+    def label(self) -> str:
+        """The method's name on a plot, saying so if the result is corrected for loss."""
+        return self.title
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt this estimate, a sentence each. `assess` looks for more."""
+        return self.summary.phases.warnings + self._doubts()
+
+    @abstractmethod
+    def refit(self, summary: Summary) -> Self:
+        """The same method and settings on another summary, such as a bootstrap replica."""
+
+    def wigner(self, q: ArrayLike, p: ArrayLike) -> Any:
+        """W(q, p): a float for scalars, else an array of the broadcast shape."""
+        return _at_points(self._wigner, q, p)
+
+    def sigma(self, q: ArrayLike, p: ArrayLike) -> Any:
+        """The statistical standard error of `wigner`. It leaves out the bias of truncation."""
+        return _at_points(self._sigma, q, p)
+
+    def on_grid(self, extent: float | None = None, points: int = 201) -> "Grid":
+        """W on `points`² points from −extent to extent: by default ±6, or as far as the data."""
+        extent = default_extent(self.summary) if extent is None else extent
+        return Grid(
+            self, positive_number("extent", extent), whole_number("points", points, 2, MAX_POINTS)
+        )
+
+    def density_matrix(self, dim: int) -> Complexes:
+        """ρ[m, n] = ⟨m|ρ|n⟩ for m, n < dim. A linear method's ρ need not be positive."""
+        return self._density_matrix(whole_number("dim", dim, 1, MAX_DIMENSION))
+
+    def plot(self, extent: float | None = None, points: int = 201) -> Any:
+        """A HoloViews image of W, for notebooks."""
+        from homotomo.notebook import wigner_image  # loads the web stack, so only on demand
+
+        return wigner_image(self.on_grid(extent, points))
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.label} ({settings_text(self.settings)}) of {self.summary.samples:,} samples: "
+            f"W(0,0) = {plus_minus(self.wigner(0, 0), self.sigma(0, 0))}>"
+        )
+
+    def _doubts(self) -> tuple[str, ...]:
+        return ()
+
+    @abstractmethod
+    def _wigner(self, q: Floats, p: Floats) -> Floats:
+        """W at points given as two flat arrays."""
+
+    @abstractmethod
+    def _sigma(self, q: Floats, p: Floats) -> Floats:
+        """σ_W at points given as two flat arrays."""
+
+    @abstractmethod
+    def _density_matrix(self, dim: int) -> Complexes: ...
+
+    def _wigner_grid(self, axis: Floats) -> Floats:
+        """W[p, q] with both on `axis`, which is evenly spaced and centred on zero."""
+        return np.asarray(self.wigner(axis, axis[:, None]))
+
+    def _sigma_grid(self, axis: Floats) -> Floats:
+        return np.asarray(self.sigma(axis, axis[:, None]))
+
+
+class Grid:
+    """An estimate on a square grid centred on the origin.
+
+    Attributes:
+        q, p: the axes, shape (points,).
+        values: W, indexed [p, q] like an image.
+    """
+
+    def __init__(self, estimate: Estimate, extent: float, points: int) -> None:
+        self.estimate = estimate
+        self.q = self.p = centred_axis(extent, points)
+        self.values = frozen(estimate._wigner_grid(self.q))
+
+    @cached_property
+    def sigma(self) -> Floats:
+        """σ_W, indexed like `values`."""
+        return frozen(self.estimate._sigma_grid(self.q))
+
+    def __repr__(self) -> str:
+        return f"<Grid of {self.q.size}² points to ±{self.q[-1]:g}: {self.estimate.label}>"
+
+
+def centred_axis(extent: float, points: int) -> Floats:
+    """Evenly spaced from −extent to extent, and exactly symmetric."""
+    return frozen(np.arange(1 - points, points, 2) / (points - 1) * extent)
+
+
+def default_extent(summary: Summary) -> float:
+    """Half the width of a map that holds the state."""
+    return float(max(6, math.ceil(summary.reach)))
+
+
+def _at_points(function: Callable[[Floats, Floats], Floats], q: ArrayLike, p: ArrayLike) -> Any:
+    qs, ps = finite_array("q", q), finite_array("p", p)
+    try:
+        qs, ps = np.broadcast_arrays(qs, ps)
+    except ValueError:
+        raise InputError(f"q and p do not broadcast: shapes {qs.shape} and {ps.shape}.") from None
+    if qs.size == 0:
+        return np.zeros(qs.shape)
+    values = function(qs.ravel(), ps.ravel()).reshape(qs.shape)
+    return float(values) if values.ndim == 0 else values

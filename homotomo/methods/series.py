@@ -1,0 +1,148 @@
+"""The polynomial series of Benichi and Furusawa. With s = n + 2m:
+
+w[n, m] = (s + 1)/π · ⟨U_s(x/L) e^{−inθ}⟩
+W(r, φ) = 1/L² · Σ_{n ≤ N} Σ_{m ≤ M} (2 − δ_n0) Re(w[n, m] e^{inφ}) R_s^n(r/L)
+"""
+
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.cache import MEGABYTE, cached
+from homotomo.data.summary import Summary
+from homotomo.fock import laguerre_functions
+from homotomo.methods.disk import DiskPolynomial, radial_nodes
+from homotomo.methods.estimate import Estimate
+from homotomo.methods.moments import (
+    degrees,
+    mean_variances,
+    means,
+    multiplicity,
+    variance_harmonics,
+)
+from homotomo.special import gauss_legendre, zernike
+from homotomo.validation import real_number, whole_number
+
+MIN_L, MAX_L = 0.1, 100.0
+MAX_N = 100
+MAX_M = 300
+
+
+class Series(Estimate):
+    """W as a sum of Zernike polynomials on the disk of radius L, to orders N and M."""
+
+    method = "series"
+    title = "Polynomial series"
+
+    def __init__(self, summary: Summary, L: float, N: int, M: int) -> None:
+        super().__init__(summary)
+        self.L = real_number("L", L, MIN_L, MAX_L)
+        self.N = whole_number("N", N, 0, MAX_N)
+        self.M = whole_number("M", M, 0, MAX_M)
+        self._norm = (degrees(self.N, self.M) + 1) / np.pi
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"L": self.L, "N": self.N, "M": self.M}
+
+    def refit(self, summary: Summary) -> Self:
+        return type(self)(summary, self.L, self.N, self.M)
+
+    @cached_property
+    def coefficients(self) -> Complexes:
+        """w[n, m], shape (N + 1, M + 1)."""
+        return frozen(self._norm * means(self.summary, self.L, self.N, self.M))
+
+    @cached_property
+    def coefficient_sigma(self) -> Floats:
+        """The standard error of each coefficient, as a distance in the complex plane."""
+        return frozen(self._norm * np.sqrt(mean_variances(self.summary, self.L, self.N, self.M)))
+
+    @property
+    def outside(self) -> int:
+        """The number of samples with |x| > L. They add nothing to W, but count in J."""
+        return self.summary.outside(self.L)
+
+    def partial_sums(self, q: float, p: float) -> tuple[Floats, Floats]:
+        """W(q, p) and σ_W(q, p) for each radial order from 0 to M."""
+        r, phi = np.hypot(q, p) / self.L, np.arctan2(p, q)
+        N = self.N if r > 0 else 0  # no other harmonic reaches the origin
+        radial = zernike(N, self.M, np.array([min(r, 1)])) * (r <= 1) / self.L**2
+        kernels = self._norm[: N + 1, :, None] * radial * np.tri(self.M + 1).T
+        waves = np.exp(1j * phi * np.arange(2 * N + 1))
+        terms = (waves[: N + 1] * multiplicity(N)) @ (self.coefficients[: N + 1] * radial[..., 0])
+        variance = waves @ variance_harmonics(self.summary, self.L, kernels)
+        return np.cumsum(terms.real), _root(variance.real)
+
+    def _doubts(self) -> tuple[str, ...]:
+        doubts, phases = [], self.summary.phases
+        if outside := self.outside:
+            advice = (
+                f"The disk cuts the state, which distorts W everywhere: raise L above "
+                f"{self.summary.reach:.1f}."
+                if self.summary.reach > self.L and outside > max(3, 1e-4 * self.summary.samples)
+                else "They count in J but add nothing to W."
+            )
+            count = f"{outside:,} of {self.summary.samples:,} samples"
+            doubts.append(f"{count} lie outside L = {self.L:g}. {advice}")
+        if phases.max_order < self.N:
+            effect = "are zero" if phases.kind == "invariant" else "are confused with lower ones"
+            doubts.append(
+                f"N = {self.N} is more than the phases support ({phases}): harmonics above "
+                f"N = {phases.max_order} {effect}."
+            )
+        return tuple(doubts)
+
+    @cached_property
+    def _polynomial(self) -> DiskPolynomial:
+        radial = _radial_table(self.N, self.M, self.N + 2 * self.M)
+        weighted = self.coefficients * multiplicity(self.N)[:, None] / self.L**2
+        parts = np.stack([weighted.real, weighted.imag], axis=1) @ radial
+        return DiskPolynomial(self.L, parts[:, 0] + 1j * parts[:, 1])
+
+    @cached_property
+    def _variance(self) -> DiskPolynomial:
+        radial = _radial_table(self.N, self.M, 2 * (self.N + 2 * self.M))
+        kernels = radial * (self._norm / self.L**2)[..., None]
+        return DiskPolynomial(self.L, variance_harmonics(self.summary, self.L, kernels))
+
+    def _wigner(self, q: Floats, p: Floats) -> Floats:
+        return self._polynomial.at(q, p)
+
+    def _sigma(self, q: Floats, p: Floats) -> Floats:
+        if q.any() or p.any():
+            return _root(self._variance.at(q, p))
+        # The origin alone is asked for most, and needs one harmonic at one radius.
+        kernel = self._norm[:1] * (-1) ** np.arange(self.M + 1) / self.L**2
+        variance = variance_harmonics(self.summary, self.L, kernel[..., None])
+        return np.full(q.size, _root(variance.real).item())
+
+    def _wigner_grid(self, axis: Floats) -> Floats:
+        return self._polynomial.on_grid(axis)
+
+    def _sigma_grid(self, axis: Floats) -> Floats:
+        return _root(self._variance.on_grid(axis))
+
+    def _density_matrix(self, dim: int) -> Complexes:
+        """ρ[n, n + d] = 4π (−1)^n ∫ w_d(r) ℓ_n^d(2r²) r dr, with w_d the d-th harmonic of W."""
+        frequency = 2 * (self.N + 2 * self.M) / self.L + 3 * np.sqrt(2 * dim + 1)
+        r, dr = gauss_legendre(0, self.L, frequency)
+        harmonics = self._polynomial.harmonics(r) / multiplicity(self.N)
+        rho = np.zeros((dim, dim), np.complex128)
+        for d in range(min(self.N + 1, dim)):
+            n = np.arange(dim - d)
+            overlap = laguerre_functions(d, n.size, 2 * r**2) @ (harmonics[:, d] * r * dr)
+            rho[n, n + d] = 4 * np.pi * (-1) ** n * overlap
+            rho[n + d, n] = rho[n, n + d].conj()
+        return rho
+
+
+@cached(32 * MEGABYTE)
+def _radial_table(N: int, M: int, degree: int) -> Floats:
+    return frozen(np.ascontiguousarray(zernike(N, M, radial_nodes(degree))))
+
+
+def _root(variance: Floats) -> Floats:
+    return np.sqrt(np.maximum(variance, 0))
