@@ -12,7 +12,9 @@ class Origin:
         notes: what was understood (columns, units, counts, calibration), a sentence each.
         warnings: rows left out and doubts that remain, a sentence each.
         scale_error: relative standard error of the scale of x, from a finite vacuum record.
-        offset_error: standard error of the zero of x, from a finite vacuum record.
+        offset_error: standard error of the zero of x, from a finite vacuum record or from
+            the fit that removed an offset.
+        step: the digitiser's step in units of x, if the samples were spread within it; else 0.
     """
 
     files: tuple[str, ...] = ()
@@ -20,3 +22,4 @@ class Origin:
     warnings: tuple[str, ...] = ()
     scale_error: float = 0.0
     offset_error: float = 0.0
+    step: float = 0.0

@@ -1,0 +1,243 @@
+"""Which columns of a table are the quadratures, and which the phases."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from homotomo.data.readers import names, values
+from homotomo.data.readers.options import ReadOptions, option
+from homotomo.data.readers.runs import Run, cleaned, require_readable
+from homotomo.data.readers.table import Column, Numbers, Table, listed, pick
+from homotomo.data.readers.units import UNSUPPORTED
+from homotomo.validation import InputError
+
+_WIDEST_GUESS = 8  # among more unnamed columns than this, one that looks like phases is chance
+
+
+def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Column, str]]:
+    """The table's runs, and the columns set aside for being named "vacuum" or "dark"."""
+    x = _stated(table, options.x_column, "x_column")
+    phase = _stated(table, options.phase_column, "phase_column")
+    if x is not None and x is phase:
+        raise InputError(f"{option('x_column')} and {option('phase_column')} are the same column.")
+    free = [c for c in table.columns if c is not x and c is not phase and _has_numbers(c)]
+    aside = _set_aside(free, x)
+    free = [c for c in free if c not in aside]
+    if x is None and phase is None and (runs := _one_for_each_phase(table, free, options)):
+        return runs, aside
+    phase = phase or _named_phase(table, free)
+    vouched = phase is not None
+    free = [c for c in free if c is not phase]
+    x = x or _named_x(free)
+    if phase is None:
+        phase = _guessed_phase(table, [c for c in free if c is not x], x, options)
+    x = x or _guessed_x(table, [c for c in free if c is not phase], phase)
+    if vouched and not options.phase_column and not options.x_column:
+        _require_true_to_names(table, x, phase)
+    return [_run(table, x, phase, vouched, options)], aside
+
+
+def _stated(table: Table, wanted: str | None, setting: str) -> Column | None:
+    if not wanted or not wanted.strip():
+        return None
+    return table.columns[pick([column.name for column in table.columns], wanted, setting)]
+
+
+def _has_numbers(column: Column) -> bool:
+    named = names.is_phase(column.name) or names.is_quadrature(column.name)
+    return named or values.within(column.values, -math.inf, math.inf).any().item()
+
+
+def _set_aside(free: list[Column], x: Column | None) -> dict[Column, str]:
+    # A column called "shot" that counts the pulses is no record of shot noise.
+    noisy = [c for c in free if not names.is_phase(c.name) or re.search(r"\d", c.name)]
+    noisy = [c for c in noisy if c.values.size > 1 and not values.is_counter(c.values)]
+    roles = names.roles([c.name for c in noisy] + ([""] if x else []))
+    return {c: role for c, role in zip(noisy, roles, strict=False) if role != "signal"}
+
+
+def _one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Run]:
+    """A run for each column, if they are all quadratures and none holds phases."""
+    free = [c for c in free if not names.is_clock(c.name) and not values.is_counter(c.values)]
+    if len(free) < 2:
+        return []
+    found = {c: names.phases_in([c.name]) for c in free}
+    marked = [c for c, phase in found.items() if phase and values.is_noise(c.values)]
+    phase_like = [c for c in free if names.is_phase(c.name) and not found[c]]
+    if len(marked) > 1 and not phase_like:
+        chosen = [c for c in free if found[c]]
+    else:
+        noisy = sum(values.is_noise(c.values[1:]) for c in free[:50])
+        if phase_like or noisy < (len(free) if len(free) <= _WIDEST_GUESS else 5):
+            return []
+        chosen = free
+    for column in chosen:
+        require_readable(table, column)
+    if not any(column.name for column in chosen):
+        return _matrix_runs(table, chosen, options)
+    if not options.phase_range and not names.phases_in([column.name for column in chosen]):
+        return []
+    note = f"A column of quadratures for each phase: {listed([c.name for c in chosen])}."
+    return [
+        cleaned(Run(table, f"{table.label}/{c.name}", _unpadded(c), note=note), c.example)
+        for c in chosen
+    ]
+
+
+def _matrix_runs(table: Table, columns: list[Column], options: ReadOptions) -> list[Run]:
+    count, length = len(columns), columns[0].values.size
+    if len({(column.variable, column.values.size) for column in columns}) > 1:
+        return []
+    first = np.array([column.values[0] for column in columns], dtype=np.float64)
+    steps = np.diff(first) if (np.abs(first) < 1e4).all() else np.zeros(1)
+    headed = count > 2 and steps.min() > 0 and (count > 9 or np.ptp(steps) < 0.02 * steps.min())
+    headed = headed or (count > 3 and steps.min() >= 5 and not (first % 2.5).any())
+    if not headed and not options.phase_range:
+        if count == 2 or options.phase_invariant:
+            return [] if count == 2 else _unphased(table, columns)
+        raise InputError(
+            f"its {count:,} columns of {length:,} numbers all look like quadratures. If each is "
+            f"one phase, set {option('phase_range')}; otherwise set {option('x_column')} and "
+            f"{option('phase_column')}. {UNSUPPORTED}"
+        )
+    if not options.layout and not headed and (count > 181 or length < 4 * count):
+        raise InputError(
+            f"its matrix may hold {count:,} phases of {length:,} pulses, or the reverse. Set "
+            f"{option('layout')} to say whether each phase fills a column or a row."
+        )
+    if not headed:
+        return _unphased(table, columns)
+    note = f"A matrix of {count:,} phases by {length - 1:,} pulses, each headed by its phase."
+    return [
+        cleaned(Run(table, table.label, _unpadded(c)[1:], first[k : k + 1], note=note), c.example)
+        for k, c in enumerate(columns)
+    ]
+
+
+def _unphased(table: Table, columns: list[Column]) -> list[Run]:
+    note = f"A matrix of {len(columns):,} phases by {columns[0].values.size:,} pulses."
+    return [cleaned(Run(table, table.label, c.values, note=note), c.example) for c in columns]
+
+
+def _unpadded(column: Column) -> Numbers:
+    """Without the empty cells below a column that is shorter than its neighbours."""
+    filled = column.values == column.values
+    return (
+        column.values if column.unreadable else column.values[: filled.size - filled[::-1].argmax()]
+    )
+
+
+def _named_phase(table: Table, free: list[Column]) -> Column | None:
+    named = [c for c in free if names.is_phase(c.name)]
+    if len(named) == 1 and names.phases_in([named[0].name]) and values.is_noise(named[0].values):
+        return None  # quadratures under a header such as "phase 30"
+    if len(named) > 1:
+        raise _several(table, named, "phases", "phase_column")
+    return named[0] if named else None
+
+
+def _named_x(free: list[Column]) -> Column | None:
+    for is_named in (names.is_quadrature, names.is_signal):
+        named = [c for c in free if is_named(c.name) and c.values.size > 1]
+        if named:
+            return named[0] if len(named) == 1 else None
+    return None
+
+
+def _guessed_phase(
+    table: Table, free: list[Column], x: Column | None, options: ReadOptions
+) -> Column | None:
+    free = [c for c in free if not names.is_clock(c.name)]
+    if len(free) + (x is not None) < 2:
+        return None
+    pair = len(free) + (x is not None) == 2
+    possible = [c for c in free if not values.is_noise(c.values)]
+    if not (pair and options.phase_unit):
+        possible = [c for c in possible if not values.is_counter(c.values)]
+    if not pair:
+        possible = [c for c in possible if not values.is_constant(c.values)]
+    if len(possible) > 1:  # a clock, or a clipped signal, beside the phases
+        possible = [c for c in possible if _spans_an_angle(c)] or possible
+    if len(possible) > 1 and pair:  # few rows, so that tails do not show
+        possible = [c for c in possible if values.typical(c.values).min(initial=0) >= 0] or possible
+    if len(possible) > 1:
+        raise _several(table, possible, "phases", "phase_column")
+    if not possible:
+        possible = [c for c in free if pair and c.values.size < 500 and _spans_an_angle(c)]
+    return possible[0] if len(possible) == 1 else None
+
+
+def _spans_an_angle(column: Column) -> bool:
+    """Whether it runs over whole half turns, from a round angle."""
+    sample = values.typical(column.values)
+    return any(
+        values.fills(sample, half)
+        and sample.min() > -1.05 * half
+        and abs(math.remainder(sample.min(), half / 2)) < half * (0.01 + 8 / sample.size)
+        for half in (math.pi, 180)
+    )
+
+
+def _guessed_x(table: Table, free: list[Column], phase: Column | None) -> Column:
+    possible = [c for c in free if c.values.size > 1 and not names.is_clock(c.name)]
+    for narrowed in (
+        lambda c: names.is_quadrature(c.name),
+        lambda c: phase is None or c.values.size == phase.values.size,
+        lambda c: not values.is_constant(c.values) and not values.is_even_ramp(c.values),
+        lambda c: values.is_noise(c.values),
+    ):
+        if len(possible) > 1:
+            possible = [c for c in possible if narrowed(c)] or possible
+    if not possible:
+        raise InputError(f"no column holds quadratures. Name one with {option('x_column')}.")
+    if len(possible) > 1:
+        raise _several(table, possible, "quadratures", "x_column")
+    column = possible[0]
+    if values.is_even_ramp(column.values) and column.values.size > 10:
+        raise InputError(
+            f"{table.describe(column)} rises steadily, so it holds no quadratures. Name those with "
+            f"{option('x_column')}."
+        )
+    return column
+
+
+def _several(table: Table, columns: list[Column], what: str, setting: str) -> InputError:
+    described = listed([table.describe(column) for column in columns])
+    return InputError(f"each of {described} may be the {what}. Choose with {option(setting)}.")
+
+
+def _require_true_to_names(table: Table, x: Column, phase: Column | None) -> None:
+    """A title may have been taken for a header, or the header may be the wrong way round."""
+    if phase is None or not values.is_noise(phase.values) or values.is_noise(x.values):
+        return
+    if _spans_an_angle(x) and not _spans_an_angle(phase):
+        raise InputError(
+            f"{table.describe(phase)} looks like quadratures and {table.describe(x)} like phases. "
+            f"Say which is which with {option('x_column')} and {option('phase_column')}."
+        )
+
+
+def _run(table: Table, x: Column, phase: Column | None, vouched: bool, options: ReadOptions) -> Run:
+    require_readable(table, x)
+    run = Run(table, f"{table.label}/{x.name}".rstrip("/"), x.values)
+    if phase is None:
+        note = f"Quadratures from {table.describe(x)}." if len(table.columns) > 1 else ""
+        return cleaned(replace(run, note=note), x.example)
+    require_readable(table, phase)
+    if phase.values.size not in (1, x.values.size):
+        raise InputError(
+            f"{table.describe(x)} has {x.values.size:,} values, but {table.describe(phase)} has "
+            f"{phase.values.size:,}. Each quadrature needs a phase."
+        )
+    unit = names.unit_in(phase.name)
+    if unit == "other" and not options.phase_unit and not options.phase_invariant:
+        raise InputError(
+            f"{table.describe(phase)} is not in radians or degrees. Convert it, or set "
+            f"{option('phase_unit')} if its name misleads."
+        )
+    note = f"Quadratures from {table.describe(x)}, phases from {table.describe(phase)}."
+    unit = None if unit == "other" else unit
+    run = replace(run, theta=phase.values, unit=unit, vouched=vouched, note=note)
+    return cleaned(run, x.example or phase.example)

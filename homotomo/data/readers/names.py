@@ -1,0 +1,144 @@
+"""What the name of a file, variable or column says about its content."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_PHASE = {"theta", "thetas", "phase", "phases", "phi", "phis", "angle", "angles", "θ", "φ", "th"}
+_QUADRATURE = {"x", "xs", "q", "quad", "quads", "quadrature", "quadratures", "xtheta", "xθ", "xφ"}
+_SIGNAL = {"signal", "sig", "homodyne", "hd", "bhd", "value", "values", "voltage", "volts", "adc"}
+_ABOUT = {"err", "error", "std", "sigma", "var", "variance", "index", "idx", "id", "bin", "step"}
+_CLOCK = {"t", "time", "times", "timestamp", "date", "index", "idx", "id", "piezo", "pzt", "ramp"}
+_VACUUM = {"vac", "vacuum", "vacuo", "vakuum", "shot", "shotnoise", "sn", "snl", "sql", "blocked"}
+_SQUEEZED = {"squeezed", "squeezing", "sqz", "sq", "subtracted"}
+_DARK = {"dark", "darknoise", "electronic", "elec"}
+_CLUTTER = {"readme", "license", "licence", "notes", "log", "settings", "config", "metadata"}
+_UNITS = {
+    "deg": {"deg", "degs", "degree", "degrees", "grad", "°"},
+    "rad": {"rad", "rads", "radian", "radians"},
+    "pi": {"pi", "π"},
+    "turn": {"turn", "turns", "cycle", "cycles"},
+}
+_NUMBER = re.compile(
+    r"(?P<sign>[-−]|(?<![a-z])(?:minus|neg|m|n)_?)?(?P<digits>\d{1,20}(?:[.,p]\d{1,20})?)"
+    r"(?:[ _(\[]*(?P<unit>deg|°|rad|pi(?![a-z])|π))?"
+)
+
+
+def words(name: str) -> list[str]:
+    """The words of a name in lower case, split at punctuation, digits and inner capitals."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return re.findall(r"[^\W\d_]+|°", spaced.lower())
+
+
+def _leaf_words(name: str) -> list[str]:
+    """The words of a variable's own name. In "phase/rad" the slash gives a unit, not a group."""
+    group, _, leaf = name.rpartition("/")
+    return words(name if group and (unit_in(leaf) or len(leaf.strip()) == 0) else leaf)
+
+
+def is_phase(name: str) -> bool:
+    """Whether it names phases. In "x_theta" the quadrature comes first, so it does not."""
+    found = _leaf_words(name)
+    first = next((word for word in found if word in _PHASE | _QUADRATURE), "")
+    only_unit = found in (["deg"], ["degrees"], ["rad"], ["radians"])
+    return (first in _PHASE or only_unit) and not _ABOUT & set(found)
+
+
+def is_quadrature(name: str) -> bool:
+    """Whether it names quadratures outright."""
+    found = set(_leaf_words(name))
+    return bool(found & _QUADRATURE) and not found & _ABOUT and not is_phase(name)
+
+
+def is_signal(name: str) -> bool:
+    """Whether it names a detector's output."""
+    found = set(_leaf_words(name))
+    return bool(found & _SIGNAL) and not found & (_ABOUT | _CLOCK)
+
+
+def is_clock(name: str) -> bool:
+    """Whether it names a time, a count or a scan voltage, which may rise like a phase."""
+    return bool(set(_leaf_words(name)) & _CLOCK) and not is_phase(name) and not is_quadrature(name)
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a file or sheet is named as writing about the data."""
+    found = set(words(re.sub(r"\.\w+$", "", name.rpartition("/")[2])))
+    return "readme" in found or (bool(found) and found <= _CLUTTER | {"lab", "run"})
+
+
+def unit_in(name: str) -> str | None:
+    """The angular unit that a header gives, "other" if it gives a unit of something else."""
+    found = set(words(name))
+    if re.search(r"2\s*\*?\s*(pi|π)", name.lower()) and not re.search(r"0\W+(to\W+)?2", name):
+        return "turn"
+    units = [unit for unit, spellings in _UNITS.items() if found & spellings]
+    if "pi" in units and re.search(r"\d", name):  # a range such as "0 to pi", not a unit
+        units.remove("pi")
+    if units:
+        return "pi" if "pi" in units else units[0]
+    return "other" if found & {"v", "mv", "volt", "volts", "mrad", "ms"} else None
+
+
+def roles(names: Sequence[str]) -> list[str]:
+    """For each name "vacuum", "dark" or "signal". Words that all names share tell nothing."""
+    found = [set(words(name)) for name in names]
+    shared = set.intersection(*found) if found else set()
+    for ignored in (shared - _VACUUM, shared):
+        result = [_role(each - ignored) for each in found]
+        if "signal" in result:
+            return result
+    return ["signal"] * len(names)
+
+
+def _role(found: set[str]) -> str:
+    if found & _DARK:
+        return "dark"
+    vacuum = found & (_VACUUM - {"vac", "vacuum"} if found & _SQUEEZED else _VACUUM)
+    return "vacuum" if vacuum else "signal"
+
+
+def phases_in(names: Sequence[str]) -> list[tuple[float, str | None]] | None:
+    """The phase in each name with its unit, if any; None unless every name has one.
+
+    A number counts if it carries a unit, follows a word for phase, or is the only one that differs
+    from name to name.
+    """
+    texts = [unicodedata.normalize("NFKC", name.replace("º", "°")).lower() for name in names]
+    split_decimal = re.compile(r"(?<=\d)_(?=\d{1,2}_?deg)")
+    if not all(map(split_decimal.search, texts)):  # 22_5deg beside 45deg
+        texts = [split_decimal.sub(".", text) for text in texts]
+    found = [list(_NUMBER.finditer(text)) for text in texts]
+    chosen = [_marked(matches) for matches in found]
+    if None in chosen:
+        chosen = _differing(found)
+    matches = [match for match in chosen if match is not None]
+    if len(matches) < len(names):
+        return None
+    # In run-0deg, run-30deg the hyphen joins; beside run30deg, or in run_-30deg, it is a minus.
+    joins = all(m["sign"] == "-" and m.string[: m.start()][-1:].isalnum() for m in matches)
+    return [
+        (
+            float(re.sub("[,p]", ".", m["digits"])) * (-1 if m["sign"] and not joins else 1),
+            unit_in(m["unit"] or ""),
+        )
+        for m in matches
+    ]
+
+
+def _marked(matches: list[re.Match[str]]) -> re.Match[str] | None:
+    with_unit = [m for m in matches if m["unit"]]
+    after_word = [
+        m
+        for m in matches
+        if _PHASE & set(re.findall(r"([^\W\d_]+)[\W_]*$", m.string[: m.start()][-20:]))
+    ]
+    return next(reversed(with_unit or after_word), None)
+
+
+def _differing(found: list[list[re.Match[str]]]) -> list[re.Match[str] | None]:
+    if len({len(matches) for matches in found}) > 1:
+        return []
+    places = [place for place in zip(*found, strict=True) if len({m[0] for m in place}) > 1]
+    return list(places[0]) if len(places) == 1 else []

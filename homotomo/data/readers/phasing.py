@@ -1,0 +1,203 @@
+"""Giving every run its phases, in radians."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from homotomo.arrays import Floats
+from homotomo.data.readers import names, values
+from homotomo.data.readers.options import ReadOptions, option
+from homotomo.data.readers.runs import Run
+from homotomo.data.readers.sources import natural_order
+from homotomo.data.readers.table import ReadError, listed
+from homotomo.data.readers.units import RADIANS_IN, UNIT_NAMES, UNSUPPORTED, guess_unit
+from homotomo.data.subsets import subsample
+from homotomo.validation import InputError
+
+
+def with_phases(runs: list[Run], options: ReadOptions) -> tuple[list[Run], list[str], list[str]]:
+    """The runs with `theta` and `unit` filled in, notes of how, and warnings."""
+    if options.phase_invariant:
+        note = "The state was declared phase-invariant, so no phases are used."
+        return [replace(run, theta=None) for run in runs], [note], _against_invariance(runs)
+    warnings: list[str] = []
+    if options.phase_range and options.phase_range.strip():
+        runs, warnings = _from_range(runs, options.phase_range)
+    else:
+        runs = _from_names([_without_clock(run, options) for run in runs])
+    named = {run.unit for run in runs if run.unit} - {options.phase_unit}
+    if options.phase_unit and named:
+        warnings.append(
+            f"The names say {UNIT_NAMES[min(named)]}, but the phases were read as "
+            f"{UNIT_NAMES[options.phase_unit]}, as {option('phase_unit')} states."
+        )
+    reason = "as stated" if options.phase_unit else "as named"
+    if not options.phase_unit and any(run.unit is None for run in runs):
+        runs, reason = _with_guessed_units(runs), "judging by their values"
+    runs = [replace(run, unit=options.phase_unit or run.unit) for run in runs]
+    return runs, _described(runs, reason), warnings
+
+
+def _against_invariance(runs: list[Run]) -> list[str]:
+    for run in (run for run in runs[:20] if run.is_scan):
+        x, theta = _paired_sample([run])
+        if max(values.dependence(x, theta * scale) for scale in (1, RADIANS_IN["deg"])) > 8:
+            return [
+                f"The quadratures in {run.table.name} depend on its phases, although "
+                f"{option('phase_invariant')} is set. W is then the average over all rotations."
+            ]
+    return []
+
+
+def _without_clock(run: Run, options: ReadOptions) -> Run:
+    """Drop guessed phases that are rather the time axis of a file whose name gives its phase."""
+    guessed = run.theta is not None and not run.vouched and not options.phase_column
+    if guessed and run.theta is not None and names.phases_in([run.table.label]):
+        sample = values.typical(run.theta)
+        spans_turns = values.fills(sample, math.pi) or values.fills(sample, 180)
+        if values.is_even_ramp(run.theta) and not spans_turns:
+            return replace(
+                run, theta=None, vouched=True, note=run.note.partition(", phases")[0] + "."
+            )
+    return run
+
+
+def _from_names(runs: list[Run]) -> list[Run]:
+    lacking = [run for run in runs if run.theta is None]
+    found = names.phases_in([run.label for run in lacking])
+    if found is None:
+        raise _no_phases(lacking)
+    phases = dict(zip(lacking, found, strict=True))
+    return [
+        replace(
+            run,
+            theta=np.array(phases[run][:1]),
+            unit=phases[run][1],
+            vouched=names.phases_in([run.label]) is not None,
+        )
+        if run in phases
+        else run
+        for run in runs
+    ]
+
+
+def _no_phases(runs: list[Run]) -> ReadError:
+    odd = [run for run in runs if names.phases_in([run.label]) is None]
+    table = odd[0].table
+    where = listed([run.table.name for run in odd], 4)
+    return ReadError(
+        f"No phases were found for {where}. Put the phase in each name (such as quad_30deg), or "
+        f"set {option('phase_column' if len(table.columns) > 1 else 'phase_range')}, or "
+        f"{option('phase_invariant')} if the state is the same at every phase. {UNSUPPORTED}",
+        table.preview(),
+    )
+
+
+def _from_range(runs: list[Run], text: str) -> tuple[list[Run], list[str]]:
+    first, last, unit = _parsed_range(text)
+    if all(run.theta is None for run in runs):
+        order = sorted(runs, key=lambda run: natural_order(run.table.name))
+        runs = [replace(run, theta=np.array([k])) for k, run in enumerate(order)]
+    serials = [run.theta for run in runs if run.theta is not None]
+    if len(serials) < len(runs) or not all(values.is_whole(subsample(s)) for s in serials):
+        raise InputError(f"These files give phases, so {option('phase_range')} does not apply.")
+    low, high = min(float(s.min()) for s in serials), max(float(s.max()) for s in serials)
+    if low == high and first != last:
+        raise InputError(
+            f"{option('phase_range')} needs a column, row or file for each phase, but there is "
+            f"only one. {UNSUPPORTED}"
+        )
+    step = (last - first) / max(high - low, 1)
+    phased = [
+        replace(
+            run, theta=first + step * (serial.astype(np.float64) - low), unit=unit, vouched=True
+        )
+        for run, serial in zip(runs, serials, strict=True)
+    ]
+    open_step = (last - first) / (high - low + 1)
+    if abs(last - first) in (180, 360) and open_step % 0.5 == 0 and step % 0.5 != 0:
+        return phased, [
+            f"{option('phase_range')} includes its end, which makes steps of {step:.4g}°. "
+            f"For steps of {open_step:g}°, give {first:g}:{last - open_step:g}."
+        ]
+    return phased, []
+
+
+def _parsed_range(text: str) -> tuple[float, float, str | None]:
+    end = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d)?)\s*(deg|°|rad)?\s*"
+    match = re.fullmatch(rf"{end}(?::|,|to|\s){end}", text.lower().replace("−", "-")[:100])
+    if not match:
+        raise InputError(
+            f"{option('phase_range')} must be the first and last phase, such as 0:165, "
+            f"not {text!r:.60}."
+        )
+    return float(match[1]), float(match[3]), names.unit_in(match[4] or match[2] or "")
+
+
+def _with_guessed_units(runs: list[Run]) -> list[Run]:
+    """Guess for all runs together, since one file's phases may be too few to tell."""
+    unknown = [run for run in runs if run.unit is None]
+    x, theta = _paired_sample(unknown)
+    scans = [run for run in unknown if run.is_scan]
+    vouched = all(run.vouched for run in unknown)
+    try:
+        unit = guess_unit(theta, x if scans else None, vouched=vouched)
+        if scans and not vouched and all(_is_clock(run, unit) for run in scans):
+            raise InputError(
+                f"The column that may be phases rises evenly from {theta.min():.6g} to "
+                f"{theta.max():.6g}, like a time axis. {UNSUPPORTED} If these are phases, set "
+                f"{option('phase_unit')}."
+            )
+        if unit == "deg" and len(scans) > 1:
+            _require_one_unit(scans)
+    except InputError as error:
+        table = unknown[0].table
+        raise ReadError(f"{table.name}: {error}", table.preview()) from None
+    return [replace(run, unit=run.unit or unit) for run in runs]
+
+
+def _is_clock(run: Run, unit: str) -> bool:
+    """Whether an even ramp neither spans whole half turns nor shows in the quadratures."""
+    if run.theta is None or not values.is_even_ramp(run.theta):
+        return False
+    x, theta = _paired_sample([run])
+    return not values.fills(theta * RADIANS_IN[unit], math.pi) and (
+        float(np.ptp(theta)) * RADIANS_IN[unit] < 4 * math.pi
+        or values.dependence(x, theta * RADIANS_IN[unit]) < 6
+    )
+
+
+def _require_one_unit(scans: list[Run]) -> None:
+    for run in scans:
+        theta = _paired_sample([run])[1]
+        if np.abs(theta).max() < 7 and values.fills(theta, math.pi):
+            raise InputError(
+                f"The phases in {run.table.name} look like radians, and the others like degrees. "
+                f"Name the unit in each header, or set {option('phase_unit')} for all."
+            )
+
+
+def _paired_sample(runs: list[Run]) -> tuple[Floats, Floats]:
+    size = max(20_000 // len(runs), 50)
+    pairs = [
+        (subsample(run.x, size), subsample(np.broadcast_to(run.theta, run.x.shape), size))
+        for run in runs
+        if run.theta is not None
+    ]
+    return np.concatenate([x for x, _ in pairs]), np.concatenate([theta for _, theta in pairs])
+
+
+def _described(runs: list[Run], reason: str) -> list[str]:
+    notes = []
+    for unit in sorted({str(run.unit) for run in runs}):
+        phases = [run.theta for run in runs if run.unit == unit and run.theta is not None]
+        levels = np.unique(np.concatenate([subsample(theta) for theta in phases]))
+        low, high = min(float(t.min()) for t in phases), max(float(t.max()) for t in phases)
+        shown = listed([f"{level:.6g}" for level in levels[:13]])
+        extent = shown if levels.size <= 12 else f"from {low:.6g} to {high:.6g}"
+        if levels.size > 12 and all(theta.size == 1 for theta in phases):
+            extent = f"{levels.size:,} values {extent}"
+        notes.append(f"Phases in {UNIT_NAMES[unit]}, {reason}: {extent}.")
+    return notes

@@ -1,0 +1,61 @@
+"""Coarse digitiser steps: finding them, and undoing their comb without blurring."""
+
+import numpy as np
+
+from homotomo.arrays import Floats, Indices
+from homotomo.data.subsets import chunks, subsample
+
+_MOST_LEVELS = 4096
+_SUBCELLS = 16
+_PADDING = 4  # empty levels at each end, which make the spline level off
+
+
+def find_step(x: Floats) -> float:
+    """The spacing of the evenly spaced levels that `x` takes, or 0 if it is continuous."""
+    sample = subsample(x)
+    levels = np.unique(sample)
+    if not 3 <= levels.size <= min(sample.size / 2, _MOST_LEVELS):
+        return 0.0
+    gaps = np.diff(levels)
+    ranks = np.cumsum(np.rint(np.append(0, gaps) / np.quantile(gaps, 0.4, method="lower")))
+    step = (levels[-1] - levels[0]) / ranks[-1]
+    # The tolerance allows for levels that were rounded when they were printed.
+    even = np.abs(levels - levels[0] - ranks * step).max() < 0.15 * step
+    return float(step) if even and np.ptp(x) < _MOST_LEVELS * step else 0.0
+
+
+def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generator) -> None:
+    """Move each sample, in place, to a point within its step, as the density at its phase suggests.
+
+    Left on their levels, samples put a comb at k = 2π/step into W and add step²/12 to every
+    variance; spread evenly, they add twice that. But the cumulative distribution is known exactly
+    at the edges of the steps, and drawing from a spline through those points restores the rest.
+    """
+    low = x.min() - _PADDING * step
+    levels = round((x.max() - low) / step) + _PADDING + 1
+    cells = np.empty(x.size, np.intp)
+    groups = 1 if theta is None else int(np.clip(x.size // 250, 12, 96))
+    for part in chunks(x.size):
+        cells[part] = np.rint((x[part] - low) / step)
+        if theta is not None:
+            turns = theta[part] / (2 * np.pi)
+            cells[part] += levels * (np.rint(turns * groups).astype(np.intp) % groups)
+    counts = np.bincount(cells, minlength=groups * levels)
+    shares = _shares_within_steps(counts.reshape(groups, levels))
+    for part in chunks(x.size):
+        cell = cells[part]
+        subcell = (shares[cell] < rng.random((cell.size, 1), dtype=np.float32)).sum(axis=1)
+        within = (subcell + rng.random(cell.size)) / _SUBCELLS - 0.5
+        x[part] = low + (cell % levels + within) * step
+
+
+def _shares_within_steps(counts: Indices) -> Floats:
+    """The share of each step's samples below each inner subcell edge, shape (cells, subcells−1)."""
+    from scipy.interpolate import make_interp_spline
+
+    levels = counts.shape[1]
+    below = np.pad(np.cumsum(counts, axis=1), ((0, 0), (1, 0)))
+    spline = make_interp_spline(np.arange(levels + 1), below, k=5, axis=1)
+    density = np.diff(spline(np.arange(levels * _SUBCELLS + 1) / _SUBCELLS), axis=1)
+    cumulative = np.cumsum(np.maximum(density, 1e-9).reshape(-1, _SUBCELLS), axis=1)
+    return np.asarray(cumulative[:, :-1] / cumulative[:, -1:])
