@@ -42,6 +42,7 @@ class BackProjection(Estimate):
 
     method = "backprojection"
     title = "Back-projection"
+    linear = True
 
     def __init__(self, summary: Summary, kc: float) -> None:
         super().__init__(summary)
@@ -55,15 +56,18 @@ class BackProjection(Estimate):
     def refit(self, summary: Summary) -> Self:
         return type(self)(summary, self.kc)
 
-    def _doubts(self) -> tuple[str, ...]:
+    @property
+    def streak_radius(self) -> float:
+        """K phases take harmonic 2K for harmonic 0, and it first appears at r = 2K/k_c."""
         phases = self.summary.phases
-        # Harmonic 2K, which K phases take for harmonic 0, first appears at r = 2K/k_c.
-        radius = 2 * (phases.max_order + 1) / self.kc
-        if phases.kind == "invariant" or radius >= self.summary.reach:
+        return math.inf if phases.kind == "invariant" else 2 * (phases.max_order + 1) / self.kc
+
+    def _doubts(self) -> tuple[str, ...]:
+        if self.streak_radius >= self.summary.reach:
             return ()
         return (
-            f"With {phases}, back-projection can show streaks beyond a radius of about "
-            f"{radius:.1f} that σ_W does not cover.",
+            f"With {self.summary.phases}, back-projection can show streaks beyond a radius of "
+            f"about {self.streak_radius:.1f} that σ_W does not cover.",
         )
 
     def _wigner(self, q: Floats, p: Floats) -> Floats:

@@ -27,6 +27,7 @@ class Estimate(ABC):
 
     method: ClassVar[str]  # the name on the command line and in files
     title: ClassVar[str]  # the name on plots
+    linear: ClassVar[bool] = False  # a mean over samples, so that σ_W comes at once
 
     def __init__(self, summary: Summary) -> None:
         if summary.phases.kind == "fixed" and summary.phases.sizes.size == 1:
@@ -45,6 +46,11 @@ class Estimate(ABC):
     def label(self) -> str:
         """The method's name on a plot, saying so if the result is corrected for loss."""
         return self.title
+
+    @property
+    def streak_radius(self) -> float:
+        """The radius beyond which too few phases leave streaks, if they do with this method."""
+        return math.inf
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

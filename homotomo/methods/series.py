@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from homotomo.arrays import Complexes, Floats, frozen
 from homotomo.cache import MEGABYTE, cached
@@ -31,29 +32,36 @@ MAX_M = 300
 
 
 class Series(Estimate):
-    """W as a sum of Zernike polynomials on the disk of radius L, to orders N and M."""
+    """W as a sum of Zernike polynomials on the disk of radius L, to orders N and M.
+
+    With `shrink`, coefficients with n ≥ 1 are scaled towards zero where noise dominates them.
+    σ_W stays that of the plain series: the bias this adds is less than the noise it removes.
+    """
 
     method = "series"
     title = "Polynomial series"
+    linear = True
 
-    def __init__(self, summary: Summary, L: float, N: int, M: int) -> None:
+    def __init__(self, summary: Summary, L: float, N: int, M: int, shrink: bool = False) -> None:
         super().__init__(summary)
         self.L = real_number("L", L, MIN_L, MAX_L)
         self.N = whole_number("N", N, 0, MAX_N)
         self.M = whole_number("M", M, 0, MAX_M)
+        self.shrink = bool(shrink)
         self._norm = (degrees(self.N, self.M) + 1) / np.pi
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"L": self.L, "N": self.N, "M": self.M}
+        return {"L": self.L, "N": self.N, "M": self.M, "shrink": self.shrink}
 
     def refit(self, summary: Summary) -> Self:
-        return type(self)(summary, self.L, self.N, self.M)
+        return type(self)(summary, self.L, self.N, self.M, self.shrink)
 
     @cached_property
     def coefficients(self) -> Complexes:
         """w[n, m], shape (N + 1, M + 1)."""
-        return frozen(self._norm * means(self.summary, self.L, self.N, self.M))
+        w = self._norm * means(self.summary, self.L, self.N, self.M)
+        return frozen(w * _gains(np.abs(w) ** 2, self.coefficient_sigma**2) if self.shrink else w)
 
     @cached_property
     def coefficient_sigma(self) -> Floats:
@@ -142,6 +150,16 @@ class Series(Estimate):
 @cached(32 * MEGABYTE)
 def _radial_table(N: int, M: int, degree: int) -> Floats:
     return frozen(np.ascontiguousarray(zernike(N, M, radial_nodes(degree))))
+
+
+def _gains(power: Floats, variance: Floats) -> Floats:
+    """A cautious Wiener filter, from the power and variance of neighbouring radial orders."""
+    smooth_power, smooth_variance = gaussian_filter1d([power, variance], 2, mode="nearest")
+    gains = np.clip(1 - 1.5 * smooth_variance / np.maximum(smooth_power, 1e-300), 0, 1)
+    weights = 1 / (degrees(len(power) - 1, power.shape[1] - 1) + 1)
+    gains[np.sum(weights * (power - 2 * variance), axis=1) < 0] = 0
+    gains[0] = 1
+    return np.asarray(gains)
 
 
 def _root(variance: Floats) -> Floats:

@@ -33,41 +33,30 @@ class Waves:
             [np.vdot(np.exp(-1j * np.outer(v, self.k)), self.amplitudes).real for v in u]
         )
 
-    def on_square(self, half_axis: Floats, *, rings: bool = False) -> Floats:
+    def on_square(self, half_axis: Floats) -> Floats:
         """f[p, q] with both on `half_axis` followed by its mirror image.
 
-        With `rings`, each k is kept apart: f[k, p, q]. A plane wave factorises over q and p, and
-        its four parities give the four quadrants.
+        A plane wave factorises over q and p, and its four parities give the four quadrants.
         """
-        size, groups = half_axis.size, self.k.size if rings else 1
-        parts = np.zeros((4, groups, size, size))
-        axis, block = half_axis.astype(np.float32), max(1, _BLOCK // (size * self.k.size))
+        even, odd, odd_q, odd_p = np.zeros((4, half_axis.size, half_axis.size))
+        axis, block = half_axis.astype(np.float32), max(1, _BLOCK // (half_axis.size * self.k.size))
         for start in range(0, self.angles.size, block):
             angles = self.angles[start : start + block]
-            amplitudes = self.amplitudes[start : start + block].T.reshape(groups, -1, 1)
-            a, b = amplitudes.real.astype(np.float32), amplitudes.imag.astype(np.float32)
-            cos_q, sin_q = _cos_sin(np.outer(self.k, np.cos(angles)).reshape(a.shape), axis)
-            cos_p, sin_p = _cos_sin(np.outer(self.k, np.sin(angles)).reshape(a.shape), axis)
-            parts[0] += cos_p.mT @ (a * cos_q)
-            parts[1] -= sin_p.mT @ (a * sin_q)
-            parts[2] -= cos_p.mT @ (b * sin_q)
-            parts[3] -= sin_p.mT @ (b * cos_q)
-        even, odd, odd_q, odd_p = parts
-        square = np.block(
-            [
-                [even + odd + odd_q + odd_p, (even - odd - odd_q + odd_p)[..., ::-1]],
-                [
-                    (even - odd + odd_q - odd_p)[:, ::-1],
-                    (even + odd - odd_q - odd_p)[:, ::-1, ::-1],
-                ],
-            ]
-        )
-        return square if rings else square[0]
+            amplitudes = self.amplitudes[start : start + block].reshape(-1, 1).astype(np.complex64)
+            cos_q, sin_q = _cos_sin(np.outer(np.cos(angles), self.k), axis)
+            cos_p, sin_p = _cos_sin(np.outer(np.sin(angles), self.k), axis)
+            even += cos_p.T @ (amplitudes.real * cos_q)
+            odd -= sin_p.T @ (amplitudes.real * sin_q)
+            odd_q -= cos_p.T @ (amplitudes.imag * sin_q)
+            odd_p -= sin_p.T @ (amplitudes.imag * cos_q)
+        upper = np.hstack([even + odd + odd_q + odd_p, (even - odd - odd_q + odd_p)[:, ::-1]])
+        lower = np.hstack([even - odd + odd_q - odd_p, (even + odd - odd_q - odd_p)[:, ::-1]])
+        return np.vstack([upper, lower[::-1]])
 
 
 def _cos_sin(k: Floats, axis: NDArray[np.float32]) -> tuple[NDArray[np.float32], ...]:
     # Single precision is ten times as fast here, and its error is far below any σ_W.
-    phase = k.astype(np.float32) * axis
+    phase = k.astype(np.float32).reshape(-1, 1) * axis
     return np.cos(phase), np.sin(phase)
 
 

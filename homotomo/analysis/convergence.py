@@ -1,0 +1,96 @@
+"""How W at one point settles as M, k_c or J grows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from homotomo.arrays import Floats, frozen
+from homotomo.data.phases import Phases
+from homotomo.data.summary import Summary
+from homotomo.methods.backprojection import kernel
+from homotomo.methods.estimate import Estimate
+from homotomo.methods.fourier import near_nodes
+from homotomo.methods.series import Series
+
+_U_STEP = 0.004
+
+
+@dataclass(frozen=True)
+class Trace:
+    """W ± σ_W at one point against one setting; all three have one shape."""
+
+    setting: Floats
+    values: Floats
+    sigma: Floats
+
+
+def against_radial_order(series: Series, q: float, p: float, top: int) -> Trace:
+    """W(q, p) for M = 0..top, with the other settings of `series`."""
+    values, sigma = Series(series.summary, series.L, series.N, top, series.shrink).partial_sums(
+        q, p
+    )
+    return Trace(frozen(np.arange(top + 1.0)), frozen(values), frozen(sigma))
+
+
+def stopping_order(trace: Trace) -> int | None:
+    """The paper's rule, corrected: stop at the M whose term is smaller than σ_W (not σ_W²).
+
+    One term can be small by changing sign, so the next two must be small as well, and the sum must
+    have stopped moving. None means that the trace ends before that.
+    """
+    small = np.abs(np.diff(trace.values, prepend=0)) < trace.sigma
+    for M in range(small.size - 2):
+        drift = np.abs(trace.values[M:] - trace.values[M])
+        if small[M : M + 3].all() and np.all(drift < 4 * trace.sigma[M:]):
+            return M
+    return None
+
+
+def against_cutoff(summary: Summary, q: float, p: float, kc: Floats) -> Trace:
+    """Back-projection's W(q, p) for each k_c."""
+    near, phases = near_nodes(summary), summary.phases
+    if (q, p) == (0, 0):
+        terms, counts = kernel(summary.x[near], kc[:, None]) / 2, summary.by_stratum[:, near]
+    elif phases.kind == "invariant":
+        turn = np.hypot(q, p) * np.cos((np.arange(96) + 0.5) * np.pi / 96)
+        terms = sum(kernel(summary.x[near] - u, kc[:, None]) for u in turn) / (2 * turn.size)
+        counts = summary.by_stratum[:, near]
+    else:
+        u = summary.x[near] - (q * np.cos(phases.angles) + p * np.sin(phases.angles))[:, None]
+        bins = np.rint(np.abs(u) / _U_STEP).astype(np.intp)
+        size = int(bins.max(initial=0)) + 1
+        cells = (phases.strata[:, None] * size + bins).ravel()
+        counts = np.bincount(cells, summary.counts[:, near].ravel(), phases.sizes.size * size)
+        terms, counts = kernel(np.arange(size) * _U_STEP, kc[:, None]) / 2, counts.reshape(-1, size)
+
+    weights = phases.shares / phases.sizes
+    means = terms @ counts.T * weights
+    second = terms**2 @ (weights**2 * (1 + phases.mean_factors) @ counts)
+    sigma = np.sqrt(np.maximum(second - means**2 @ phases.mean_factors, 0))
+    return Trace(kc, frozen(means.sum(axis=1)), frozen(sigma))
+
+
+def against_samples(estimate: Estimate) -> Trace:
+    """W(0, 0) and σ_W(0, 0) from random parts of the data, each a quarter of the next, and all."""
+    parts = [estimate.refit(part) for part in _parts(estimate.summary)]
+    columns = [(part.summary.samples, part.wigner(0, 0), part.sigma(0, 0)) for part in parts]
+    return Trace(*frozen(np.array(columns).T))
+
+
+def _parts(summary: Summary) -> tuple[Summary, ...]:
+    """Thinned copies that keep only what the origin depends on: x, and the weight of its phase."""
+
+    def compute() -> tuple[Summary, ...]:
+        rng, phases = np.random.default_rng(0), summary.phases
+        strata, parts = np.arange(phases.sizes.size), []
+        counts, sizes = summary.by_stratum, phases.sizes
+        kind = "fixed" if strata.size > 1 else "invariant"
+        while not parts or (sizes.sum() >= 250 and sizes.min() >= 5):
+            layout = Phases(kind, 0.0 * strata, 0.0, strata, sizes, phases.shares, 0)
+            parts.append(Summary(summary.x, counts, layout))
+            sizes = np.maximum(np.rint(sizes / 4), 1)
+            chances = counts / counts.sum(axis=1, keepdims=True)
+            counts = rng.multinomial(sizes.astype(np.int64), chances).astype(np.float64)
+        return tuple(reversed(parts))
+
+    return summary.cache.get("parts", compute)

@@ -1,0 +1,82 @@
+"""Distances between an estimate and a target state."""
+
+import math
+
+import numpy as np
+
+from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.cache import MEGABYTE, cached
+from homotomo.methods.estimate import Estimate, Grid, centred_axis
+from homotomo.methods.moments import degrees, multiplicity
+from homotomo.methods.series import Series
+from homotomo.special import gauss_legendre, zernike
+from homotomo.states import State
+
+
+def l2_distance(estimate: Estimate, target: State) -> float:
+    """d_L2 = (∫|W − W_target|² dq dp)^½ over ±6, or over a wider square if the target needs one.
+
+    A region has to be named: the noise of back-projection is not square-integrable over the plane.
+    """
+    extent = max(6, math.ceil(target.reach))
+    return grid_distance(estimate.on_grid(extent, _points(extent)), target)
+
+
+def grid_distance(grid: Grid, target: State) -> float:
+    """d_L2 over the square of `grid`."""
+    exact = target_grid(target, float(grid.q[-1]), grid.q.size)
+    return float(np.linalg.norm(grid.values - exact) * (grid.q[1] - grid.q[0]))
+
+
+def frobenius_distance(estimate: Estimate, target: State, dim: int) -> float:
+    """d_F = ‖ρ − ρ_target‖ over photon numbers below `dim`. It tends to √(2π) d_L2."""
+    return float(np.linalg.norm(estimate.density_matrix(dim) - target.truncated(dim)))
+
+
+@cached(32 * MEGABYTE)
+def target_grid(target: State, extent: float, points: int) -> Floats:
+    """The exact W, laid out like `Grid.values`."""
+    axis = centred_axis(extent, points)
+    return frozen(target.wigner(axis, axis[:, None]))
+
+
+def squared_norm(target: State) -> float:
+    """∫W² dq dp, which is the purity over 2π."""
+    extent = math.ceil(target.reach) + 1
+    points = _points(extent)
+    return float(
+        np.sum(target_grid(target, extent, points) ** 2) * (2 * extent / (points - 1)) ** 2
+    )
+
+
+def term_norms(L: float, N: int, M: int) -> Floats:
+    """‖term‖² for a unit coefficient w[n, m]: (2 − δ_n0) π / ((s + 1) L²)."""
+    return multiplicity(N)[:, None] * np.pi / ((degrees(N, M) + 1) * L**2)
+
+
+def series_distances(series: Series, target: State) -> Floats:
+    """d_L2 over the whole plane of every truncation within that of `series`, indexed [N, M]."""
+    exact = _projection(target, series.L, series.N, series.M)
+    gain = np.abs(series.coefficients - exact) ** 2 - np.abs(exact) ** 2
+    total = (gain * term_norms(series.L, series.N, series.M)).cumsum(axis=0).cumsum(axis=1)
+    return np.sqrt(np.maximum(total + squared_norm(target), 0))
+
+
+@cached(8 * MEGABYTE)
+def _projection(target: State, L: float, N: int, M: int) -> Complexes:
+    """The coefficients w[n, m] of the target's W on the disk."""
+    # No wave number in W exceeds twice its reach.
+    finest = 2 * target.reach + 4
+    r, dr = gauss_legendre(0, L, finest + 1.6 * (N + 2 * M) / L)
+    count = N + math.ceil(finest * min(L, target.reach) / 2) + 16
+    phi = 2 * np.pi * np.arange(2 * count) / (2 * count)
+    harmonics = np.fft.rfft(
+        target.wigner(np.outer(np.cos(phi), r), np.outer(np.sin(phi), r)), axis=0
+    )
+    overlap = np.einsum("nmr,nr->nm", zernike(N, M, r / L), harmonics[: N + 1] * r * dr)
+    return frozen((degrees(N, M) + 1) * overlap / count)
+
+
+def _points(extent: float) -> int:
+    """Enough to resolve the fringes of any state that fits."""
+    return max(201, 2 * math.ceil(0.8 * extent**2) + 1)

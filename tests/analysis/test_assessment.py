@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import homotomo as ht
+from homotomo.analysis.bias import bias_warnings
+from homotomo.analysis.negativity import negativity
+from homotomo.methods.series import Series
+
+CLASSICAL = {
+    "vacuum": (ht.states.Vacuum(), None),
+    "coherent at 4 phases": (ht.states.Coherent(1.5 + 1j), 4),
+    "squeezed at 6 phases": (ht.states.Squeezed(8, rotation=0.3), 6),
+    "half a photon": (ht.states.PhotonMixture(0.5), None),
+    "cat after 60 % loss at 4 phases": (ht.states.Cat(2.2, loss=0.6), 4),
+}
+
+
+@pytest.mark.parametrize(("J", "sets"), [(1000, 15), (30_000, 8), (1_000_000, 1)])
+@pytest.mark.parametrize(("state", "phases"), CLASSICAL.values(), ids=CLASSICAL)
+def test_positive_states_are_not_called_negative(state, phases, J, sets):
+    verdicts = [negativity(state.sample(J, seed, phases).summary) for seed in range(sets)]
+    assert not any(verdict.significant for verdict in verdicts)
+
+
+def test_ringing_does_not_make_the_vacuum_negative():
+    report = ht.assess(ht.series(ht.states.Vacuum().sample(1_000_000, 0), L=6, N=0, M=4))
+    assert report.minimum < -10 * report.minimum_sigma
+    assert not report.negativity.significant
+    assert "No significant negativity" in str(report.negativity)
+
+
+def test_an_offset_does_not_make_the_vacuum_negative():
+    data = ht.states.Vacuum().sample(500_000, 0, phases=8)
+    assert not negativity(ht.Quadratures(data.x - 0.3, data.theta).summary).significant
+
+
+def test_real_negativity_is_found_where_it_is():
+    state = ht.states.Superposition(phase=np.pi / 2)
+    report = ht.assess(ht.series(state.sample(50_000, 0)))
+    found = report.negativity
+    assert found.significance > 8
+    assert found.at == pytest.approx((0, -0.55), abs=0.25)
+    assert found.value == pytest.approx(state.wigner(*found.at), abs=4 * found.sigma)
+    assert report.minimum_at == pytest.approx((0, -0.5), abs=0.2)
+    assert report.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("estimate", "where"),
+    [
+        (lambda data: ht.series(data, L=6, N=8, M=12), "at the origin"),
+        (lambda data: ht.series(data, L=6, N=2, M=36), "near ("),
+        (lambda data: ht.backprojection(data, kc=4), "at the origin"),
+    ],
+)
+def test_truncation_bias_is_pointed_out(estimate, where):
+    (sentence,) = ht.assess(estimate(ht.states.Cat().sample(100_000, 0))).warnings
+    assert sentence.startswith(f"Truncation bias is likely to exceed σ_W: {where}")
+
+
+def test_noise_is_not_taken_for_bias():
+    for seed in range(10):
+        data = ht.states.PhotonMixture().sample(20_000, seed)
+        assert bias_warnings(ht.series(data, L=6, N=8, M=30)) == ()
+        assert bias_warnings(ht.backprojection(data, kc=8)) == ()
+
+
+@pytest.mark.parametrize(("phases", "flagged"), [(5, True), (24, False)])
+def test_too_few_phases_for_the_state_are_pointed_out(phases, flagged):
+    summary = ht.states.Cat().sample(200_000, 0, phases).summary
+    sentences = bias_warnings(Series(summary, 6, min(phases - 1, 14), 36))
+    assert any("measure at more phases" in sentence for sentence in sentences) == flagged
