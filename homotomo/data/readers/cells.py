@@ -85,8 +85,19 @@ def find_dialect(lines: list[str], decimal: str | None, separator: str | None = 
     if best.mark == "." and scores.get(Dialect(best.separator, ",")) == scores[best]:
         for cell in (cell for row in rows[-100:] for cell in best.split(row)):
             if "," in cell and best.is_number(cell):
-                raise _comma_in_doubt(cell, "group thousands")
+                raise _mark_in_doubt(cell, "group thousands")
+    if best.mark == "." and best.separator != ",":
+        for column in zip(*map(best.split, rows[-100:]), strict=False):
+            _require_decimal_points(column)
     return best
+
+
+def _require_decimal_points(cells: tuple[str, ...]) -> None:
+    """Refuse a column such as 987, 1.160, 1.023, which may be whole numbers throughout."""
+    pointed = [cell for cell in cells if re.search(r"\d\.\d", cell)]
+    whole = any(re.fullmatch(r"-?\d{3}", cell) for cell in cells)
+    if whole and pointed and all(map(_GROUPED[","].fullmatch, pointed)):
+        raise _mark_in_doubt(pointed[0], "group thousands")
 
 
 def _on_most(rows: list[str], separator: str | None) -> bool:
@@ -105,11 +116,11 @@ def _one_column_or_two(rows: list[str]) -> Dialect:
         return Dialect(None, ",")
     if len(pairs) >= 100 or not pairs or any(re.search(r"[^\d\s],", row) for row in rows):
         return Dialect(",", ".")
-    raise _comma_in_doubt(pairs[-1], "separate two columns")
+    raise _mark_in_doubt(pairs[-1], "separate two columns")
 
 
-def _comma_in_doubt(text: str, alternative: str) -> InputError:
+def _mark_in_doubt(text: str, alternative: str) -> InputError:
     return InputError(
-        f"the comma in {text[:40]!r} may be a decimal mark or may {alternative}. "
+        f"the mark in {text[:40]!r} may be a decimal mark or may {alternative}. "
         f"Set {option('decimal')} to comma or point."
     )

@@ -9,7 +9,7 @@ import numpy as np
 from homotomo.data.readers import names, values
 from homotomo.data.readers.options import ReadOptions, option
 from homotomo.data.readers.runs import Run, cleaned, require_readable
-from homotomo.data.readers.table import Column, Numbers, Table, listed, pick
+from homotomo.data.readers.table import Column, Numbers, Table, is_called, listed, pick
 from homotomo.data.readers.units import UNSUPPORTED
 from homotomo.validation import InputError
 
@@ -42,25 +42,32 @@ def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Colum
 def _stated(table: Table, wanted: str | None, setting: str) -> Column | None:
     if not wanted or not wanted.strip():
         return None
+    if any(column.variable and is_called(column.variable, wanted) for column in table.columns):
+        return None  # it chose a matrix, which has since been split
     return table.columns[pick([column.name for column in table.columns], wanted, setting)]
 
 
 def _has_numbers(column: Column) -> bool:
     named = names.is_phase(column.name) or names.is_quadrature(column.name)
+    named = named or bool(column.unreadable and names.phases_in([column.name]))
     return named or values.within(column.values, -math.inf, math.inf).any().item()
+
+
+def _counts_time(column: Column) -> bool:
+    return names.is_clock(column.name) or values.is_counter(column.values)
 
 
 def _set_aside(free: list[Column], x: Column | None) -> dict[Column, str]:
     # A column called "shot" that counts the pulses is no record of shot noise.
     noisy = [c for c in free if not names.is_phase(c.name) or re.search(r"\d", c.name)]
-    noisy = [c for c in noisy if c.values.size > 1 and not values.is_counter(c.values)]
+    noisy = [c for c in noisy if c.values.size > 1 and not _counts_time(c)]
     roles = names.roles([c.name for c in noisy] + ([""] if x else []))
     return {c: role for c, role in zip(noisy, roles, strict=False) if role != "signal"}
 
 
 def _one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Run]:
     """A run for each column, if they are all quadratures and none holds phases."""
-    free = [c for c in free if not names.is_clock(c.name) and not values.is_counter(c.values)]
+    free = [c for c in free if not _counts_time(c)]
     if len(free) < 2:
         return []
     found = {c: names.phases_in([c.name]) for c in free}
@@ -80,6 +87,8 @@ def _one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) 
     if not options.phase_range and not names.phases_in([column.name for column in chosen]):
         return []
     note = f"A column of quadratures for each phase: {listed([c.name for c in chosen])}."
+    if unused := [c.name for c in table.columns if c.name and c not in chosen]:
+        note += f" Empty or of another kind: {listed(unused)}."
     return [
         cleaned(Run(table, f"{table.label}/{c.name}", _unpadded(c), note=note), c.example)
         for c in chosen
@@ -131,6 +140,8 @@ def _unpadded(column: Column) -> Numbers:
 
 def _named_phase(table: Table, free: list[Column]) -> Column | None:
     named = [c for c in free if names.is_phase(c.name)]
+    roles = names.roles([column.name for column in named])
+    named = [c for c, role in zip(named, roles, strict=True) if role == "signal"]
     if len(named) == 1 and names.phases_in([named[0].name]) and values.is_noise(named[0].values):
         return None  # quadratures under a header such as "phase 30"
     if len(named) > 1:
@@ -193,7 +204,8 @@ def _guessed_x(table: Table, free: list[Column], phase: Column | None) -> Column
     if not possible:
         raise InputError(f"no column holds quadratures. Name one with {option('x_column')}.")
     if len(possible) > 1:
-        raise _several(table, possible, "quadratures", "x_column")
+        hint = "" if phase else f" None looks like phases. {UNSUPPORTED}"
+        raise InputError(f"{_several(table, possible, 'quadratures', 'x_column')}{hint}")
     column = possible[0]
     if values.is_even_ramp(column.values) and column.values.size > 10:
         raise InputError(

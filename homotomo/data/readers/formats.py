@@ -7,7 +7,7 @@ from dataclasses import replace
 from homotomo.data.readers import limits, names
 from homotomo.data.readers.isolated import read_isolated
 from homotomo.data.readers.npy import read_npy, read_npz
-from homotomo.data.readers.options import ReadOptions
+from homotomo.data.readers.options import ReadOptions, option
 from homotomo.data.readers.sources import Source, blaming, natural_order
 from homotomo.data.readers.table import Column, NoNumbersError, Numbers, Table
 from homotomo.data.readers.text import read_text
@@ -36,7 +36,7 @@ def decode(sources: Sequence[Source], options: ReadOptions) -> tuple[list[Table]
         try:
             with blaming(source.name):
                 if kind == "isolated":
-                    found = _grouped(source.name, next(isolated))
+                    found = _grouped(source.name, next(isolated), options)
                 else:
                     found = _tables(source, kind, options)
         except NoNumbersError as error:
@@ -67,29 +67,37 @@ def _tables(source: Source, kind: str, options: ReadOptions) -> list[Table]:
     if kind == "text":
         return [read_text(source, options)]
     if kind == "npy":
-        return _grouped(source.name, read_npy(source))
+        return _grouped(source.name, read_npy(source), options)
     with source.open() as stream:
         is_workbook = "[Content_Types].xml" in zipfile.ZipFile(stream).namelist()
     return (
-        read_workbook(source, options) if is_workbook else _grouped(source.name, read_npz(source))
+        read_workbook(source, options)
+        if is_workbook
+        else _grouped(source.name, read_npz(source), options)
     )
 
 
-def _grouped(file: str, arrays: dict[str, Numbers]) -> list[Table]:
+def _grouped(file: str, arrays: dict[str, Numbers], options: ReadOptions) -> list[Table]:
     """Variables as one table, or as one for each group if groups repeat their names."""
     columns = [c for key in sorted(arrays, key=natural_order) for c in _columns(key, arrays[key])]
     if not any(column.values.size > 1 for column in columns):
         raise NoNumbersError("it holds no arrays of real numbers (pickled objects are not opened).")
     limits.require_at_most(len(columns), limits.MAX_COLUMNS, "variables")
     leaves = [c.name.rpartition("/")[2] for c in columns if c.values.size > 1]
+    unused = tuple(
+        f'The number "{key}" was not used. If it is the variance of the vacuum, give it as '
+        f"{option('vacuum_variance')}."
+        for key, array in arrays.items()
+        if array.size == 1 and names.is_vacuum(key) and options.vacuum_variance is None
+    )
     if len(set(leaves)) == len(leaves):
-        return [Table(file, tuple(columns))]
+        return [Table(file, tuple(columns), warnings=unused)]
     groups: dict[str, list[Column]] = {}
     for column in columns:
         group, _, leaf = column.name.rpartition("/")
         groups.setdefault(group, []).append(replace(column, name=leaf))
     return [
-        Table(file, tuple(members), group)
+        Table(file, tuple(members), group, warnings=unused)
         for group, members in groups.items()
         if any(member.values.size > 1 for member in members)
     ]

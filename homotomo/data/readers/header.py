@@ -10,6 +10,7 @@ from homotomo.data.readers.cells import Dialect, is_blank, is_comment
 from homotomo.data.readers.table import NoNumbersError
 
 _UNIT = re.compile(r"|[(\[].*[)\]]|-|°|deg\w*|rad\w*|[mµμun]?[vs]|volts?|a\.?u\.?|counts?", re.I)
+_MANGLED = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # negative numbers as accountants write them
 _INSPECTED = 200  # columns; a row may hold a million samples
 
 
@@ -71,11 +72,11 @@ def _names_above(
     if width > limits.MAX_COLUMNS:
         return start, ()
     above = [i for i in range(start) if not is_blank(lines[i]) and re.search(r"[\w°]", lines[i])]
-    first = start
+    first = damaged = start
     while above:
         i = above.pop()
         cells = _header_cells(lines[i], width, dialect)
-        numbers = sum(map(dialect.is_number, cells))
+        numbers = sum(bool(dialect.is_number(c) or _MANGLED.fullmatch(c)) for c in cells)
         if cells and (numbers == 0 or _rises(cells[1:], dialect)):
             upper = _header_cells(lines[above[-1]], width, dialect) if above else []
             if upper and all(_UNIT.fullmatch(cell) for cell in cells):
@@ -83,9 +84,11 @@ def _names_above(
             return first, tuple(cell[:100] for cell in cells)
         if numbers and not is_comment(lines[i]):
             first = i
+            if i == damaged - 1 and all(re.search(r"\d", cell) for cell in cells):
+                damaged = i  # unlike a setting such as "pulses, 1000"
         elif not is_comment(lines[i]):
             break
-    return start, ()
+    return damaged, ()
 
 
 def _rises(cells: list[str], dialect: Dialect) -> bool:

@@ -6,43 +6,48 @@ import numpy as np
 
 from homotomo.data.readers import limits, names
 from homotomo.data.readers.options import ReadOptions, option
-from homotomo.data.readers.table import Column, Table, by_rows
+from homotomo.data.readers.table import Column, Table, by_rows, is_called
 from homotomo.data.readers.units import UNSUPPORTED
 from homotomo.validation import InputError
 
+_FEWEST_PULSES = 10
+
 
 def flattened(table: Table, options: ReadOptions) -> Table:
-    """The same table with only one-dimensional columns."""
-    wanted = (options.x_column or "").strip().casefold()
-    chosen = [c for c in table.columns if wanted and c.values.ndim > 1 and _is_called(c, wanted)]
-    matrices = chosen or [c for c in table.columns if c.values.ndim == 2]
-    vectors = [c for c in table.columns if c.values.ndim == 1]
-    if len(vectors) == len(table.columns):
+    """The same table with only one-dimensional columns, and without matrices that are not meant."""
+    if all(column.values.ndim == 1 for column in table.columns):
         return table
-    if any(c.values.ndim > 2 for c in chosen) or not (matrices or len(vectors) > 1):
-        shape = max((c.values.shape for c in table.columns), key=len)
+    phases = [c for c in table.columns if _holds_phases(c, options) and c.values.ndim < 3]
+    rest = [c for c in table.columns if c not in phases]
+    roles = names.roles([column.name for column in rest])
+    aside = [_ravelled(c) for c, role in zip(rest, roles, strict=True) if role != "signal"]
+    signals = _meant([c for c, role in zip(rest, roles, strict=True) if role == "signal"], options)
+    matrices = [column for column in signals if column.values.ndim == 2]
+    vectors = [column for column in signals if column.values.ndim == 1]
+    if not matrices and not vectors:
+        shape = max((column.values.shape for column in table.columns), key=len)
         raise InputError(f"it holds an array of shape {shape}. {UNSUPPORTED}")
-    stated = (options.phase_column or "").strip().casefold()
-    phases = [
-        c
-        for c in table.columns
-        if (_is_called(c, stated) if stated else names.is_phase(c.name)) and c.values.ndim < 3
-    ]
-    signals = [c for c in matrices if c not in phases]
-    role = names.roles([c.name for c in signals])
-    others = [c for c, kind in zip(signals, role, strict=True) if kind != "signal"]
-    signals = [c for c in signals if c not in others]
-    if len(phases) == 1 and len(signals) == 1 and (pair := _paired(signals[0], phases[0], options)):
-        rest = [c for c in vectors if c not in phases and names.roles([c.name, ""])[0] != "signal"]
-        return replace(table, columns=(*pair, *rest, *map(_ravelled, others)))
-    columns = [part for c in signals for part in _split(c, options)]
-    columns += vectors + [_ravelled(c) for c in others]
+    if len(phases) == len(matrices) == 1 and (pair := _paired(matrices[0], phases[0], options)):
+        return replace(table, columns=(*pair, *aside))
+    columns = [part for matrix in matrices for part in _split(matrix, options)]
+    columns += [*vectors, *map(_ravelled, phases), *aside]
     limits.require_at_most(len(columns), limits.MAX_COLUMNS, "columns")
     return replace(table, columns=tuple(columns))
 
 
-def _is_called(column: Column, wanted: str) -> bool:
-    return wanted in (column.name.casefold(), column.name.rpartition("/")[2].casefold())
+def _holds_phases(column: Column, options: ReadOptions) -> bool:
+    if options.phase_column:
+        return is_called(column.name, options.phase_column)
+    return names.is_phase(column.name) and not names.phases_in([column.name])
+
+
+def _meant(columns: list[Column], options: ReadOptions) -> list[Column]:
+    """Of variables such as "x" and "traces", the first. Unnamed vectors may yet be its phases."""
+    named = [c for c in columns if is_called(c.name, options.x_column)]
+    named = named or [c for c in columns if names.is_quadrature(c.name) and not options.x_column]
+    if named and all(column.values.ndim == 1 for column in named):
+        return [column for column in columns if column.values.ndim == 1]
+    return named or columns
 
 
 def _ravelled(column: Column) -> Column:
@@ -54,7 +59,7 @@ def _paired(matrix: Column, phases: Column, options: ReadOptions) -> tuple[Colum
     x, theta = matrix.values, phases.values
     if theta.shape == x.shape:
         return _ravelled(matrix), _ravelled(phases)
-    if theta.ndim > 1 or theta.size not in x.shape:
+    if theta.ndim > 1 or theta.size not in x.shape or x.size < _FEWEST_PULSES * theta.size:
         return ()
     if min(x.shape) == max(x.shape) and not options.layout:
         raise InputError(

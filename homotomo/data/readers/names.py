@@ -12,7 +12,7 @@ _CLOCK = {"t", "time", "times", "timestamp", "date", "index", "idx", "id", "piez
 _VACUUM = {"vac", "vacuum", "vacuo", "vakuum", "shot", "shotnoise", "sn", "snl", "sql", "blocked"}
 _SQUEEZED = {"squeezed", "squeezing", "sqz", "sq", "subtracted"}
 _DARK = {"dark", "darknoise", "electronic", "elec"}
-_CLUTTER = {"readme", "license", "licence", "notes", "log", "settings", "config", "metadata"}
+_CLUTTER = {"notes", "log", "settings", "config", "metadata", "info", "params", "parameters"}
 _UNITS = {
     "deg": {"deg", "degs", "degree", "degrees", "grad", "°"},
     "rad": {"rad", "rads", "radian", "radians"},
@@ -21,7 +21,7 @@ _UNITS = {
 }
 _NUMBER = re.compile(
     r"(?P<sign>[-−]|(?<![a-z])(?:minus|neg|m|n)_?)?(?P<digits>\d{1,20}(?:[.,p]\d{1,20})?)"
-    r"(?:[ _(\[]*(?P<unit>deg|°|rad|pi(?![a-z])|π))?"
+    r"(?:[ _(\[]*(?P<unit>(?:deg|°)(?!_?c(?![a-z]))|rad|pi(?![a-z])|π))?"
 )
 
 
@@ -42,6 +42,7 @@ def is_phase(name: str) -> bool:
     found = _leaf_words(name)
     first = next((word for word in found if word in _PHASE | _QUADRATURE), "")
     only_unit = found in (["deg"], ["degrees"], ["rad"], ["radians"])
+    only_unit = only_unit and not re.search(r"\d", name.rpartition("/")[2])
     return (first in _PHASE or only_unit) and not _ABOUT & set(found)
 
 
@@ -62,10 +63,16 @@ def is_clock(name: str) -> bool:
     return bool(set(_leaf_words(name)) & _CLOCK) and not is_phase(name) and not is_quadrature(name)
 
 
-def is_clutter(name: str) -> bool:
-    """Whether a file or sheet is named as writing about the data."""
+def is_vacuum(name: str) -> bool:
+    """Whether it mentions the vacuum."""
+    return bool(set(_leaf_words(name)) & {"vac", "vacuum", "shotnoise", "snl"})
+
+
+def is_clutter(name: str, *, small: bool) -> bool:
+    """Whether a file or sheet is writing about the data. A long "log" may be the data itself."""
     found = set(words(re.sub(r"\.\w+$", "", name.rpartition("/")[2])))
-    return "readme" in found or (bool(found) and found <= _CLUTTER | {"lab", "run"})
+    about = small and bool(found & _CLUTTER) and found <= _CLUTTER | {"lab", "run"}
+    return about or bool(found & {"readme", "license", "licence"})
 
 
 def unit_in(name: str) -> str | None:
@@ -96,7 +103,7 @@ def _role(found: set[str]) -> str:
     if found & _DARK:
         return "dark"
     vacuum = found & (_VACUUM - {"vac", "vacuum"} if found & _SQUEEZED else _VACUUM)
-    return "vacuum" if vacuum else "signal"
+    return "vacuum" if vacuum and not found & {"var", "variance", "std"} else "signal"
 
 
 def phases_in(names: Sequence[str]) -> list[tuple[float, str | None]] | None:

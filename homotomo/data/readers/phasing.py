@@ -23,10 +23,12 @@ def with_phases(runs: list[Run], options: ReadOptions) -> tuple[list[Run], list[
         note = "The state was declared phase-invariant, so no phases are used."
         return [replace(run, theta=None) for run in runs], [note], _against_invariance(runs)
     warnings: list[str] = []
+    if names.phases_in([run.label for run in runs]) and not options.phase_unit:
+        runs = [_without_clock(run) for run in runs]
     if options.phase_range and options.phase_range.strip():
         runs, warnings = _from_range(runs, options.phase_range)
     else:
-        runs = _from_names([_without_clock(run, options) for run in runs])
+        runs = _from_names(runs)
     named = {run.unit for run in runs if run.unit} - {options.phase_unit}
     if options.phase_unit and named:
         warnings.append(
@@ -51,17 +53,16 @@ def _against_invariance(runs: list[Run]) -> list[str]:
     return []
 
 
-def _without_clock(run: Run, options: ReadOptions) -> Run:
+def _without_clock(run: Run) -> Run:
     """Drop guessed phases that are rather the time axis of a file whose name gives its phase."""
-    guessed = run.theta is not None and not run.vouched and not options.phase_column
-    if guessed and run.theta is not None and names.phases_in([run.table.label]):
-        sample = values.typical(run.theta)
-        spans_turns = values.fills(sample, math.pi) or values.fills(sample, 180)
-        if values.is_even_ramp(run.theta) and not spans_turns:
-            return replace(
-                run, theta=None, vouched=True, note=run.note.partition(", phases")[0] + "."
-            )
-    return run
+    if run.theta is None or run.vouched or not values.is_even_ramp(run.theta):
+        return run
+    sample = values.typical(run.theta)
+    if values.fills(sample, math.pi) or values.fills(sample, 180):
+        return run
+    return replace(
+        run, theta=None, note="An evenly rising column was taken for time, and not used."
+    )
 
 
 def _from_names(runs: list[Run]) -> list[Run]:
@@ -116,13 +117,22 @@ def _from_range(runs: list[Run], text: str) -> tuple[list[Run], list[str]]:
         )
         for run, serial in zip(runs, serials, strict=True)
     ]
-    open_step = (last - first) / (high - low + 1)
-    if abs(last - first) in (180, 360) and open_step % 0.5 == 0 and step % 0.5 != 0:
-        return phased, [
-            f"{option('phase_range')} includes its end, which makes steps of {step:.4g}°. "
-            f"For steps of {open_step:g}°, give {first:g}:{last - open_step:g}."
-        ]
-    return phased, []
+    return phased, _end_in_doubt(first, last, high - low + 1)
+
+
+def _end_in_doubt(first: float, last: float, count: float) -> list[str]:
+    """Warn if "12 phases from 0 to 180" would have rounder steps without its end."""
+    span = abs(last - first)
+    degrees = span if span > 7 else round(math.degrees(span))
+    if degrees not in (180, 360) or count < 2:
+        return []
+    closed, opened = degrees / (count - 1), degrees / count
+    if not any(opened % grain == 0 and closed % grain != 0 for grain in (0.5, 2.5)):
+        return []
+    return [
+        f"{option('phase_range')} includes its end, which makes steps of {closed:.4g}°. "
+        f"For steps of {opened:g}°, give {first:g}:{last - (last - first) / count:g}."
+    ]
 
 
 def _parsed_range(text: str) -> tuple[float, float, str | None]:

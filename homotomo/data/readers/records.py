@@ -58,7 +58,7 @@ class Records:
         self.vacuum = [run for table in kept for run in vacuum_runs(table, options)]
 
     def _decoded(self, files: Sequence[Source], options: ReadOptions) -> list[Table]:
-        clutter = [file for file in files if names.is_clutter(file.name)]
+        clutter = [file for file in files if names.is_clutter(file.name, small=file.size < 4000)]
         if 0 < len(clutter) < len(files):
             self.notes.append(f"Passed over {listed([file.name for file in clutter])}.")
             files = [file for file in files if file not in clutter]
@@ -110,7 +110,8 @@ def vacuum_runs(table: Table, options: ReadOptions) -> list[Run]:
 
 
 def _without_clutter(tables: list[Table], notes: list[str]) -> list[Table]:
-    kept = [table for table in tables if not names.is_clutter(table.sheet)] or tables
+    rows = {table: max(column.values.size for column in table.columns) for table in tables}
+    kept = [t for t in tables if not names.is_clutter(t.sheet, small=rows[t] < 100)] or tables
     notes += [f"Passed over {table.name}." for table in tables if table not in kept]
     return kept
 

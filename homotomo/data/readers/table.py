@@ -103,9 +103,15 @@ class Table:
 
 def by_rows(shape: tuple[int, ...], layout: str | None) -> bool:
     """Whether a matrix's quantities are its rows. By default samples run along the long side."""
-    rows = layout == "rows" if layout else shape[1] > shape[0]
+    rows = layout == "rows" if layout and min(shape) > 1 else shape[1] > shape[0]
     limits.require_at_most(shape[0 if rows else 1], limits.MAX_COLUMNS, "columns")
     return rows
+
+
+def is_called(name: str, wanted: str | None) -> bool:
+    """Whether an option gives this variable's name, with or without its group."""
+    folded = name.casefold()
+    return bool(wanted) and str(wanted).strip().casefold() in (folded, folded.rpartition("/")[2])
 
 
 def pick(names: Sequence[str], wanted: str, setting: str) -> int:

@@ -53,6 +53,8 @@ def are_serial_numbers(levels: Floats) -> bool:
 
 
 def _within_a_turn(levels: Floats, theta: Floats, vouched: bool) -> str:
+    if is_whole(levels):
+        return ""
     if fills(theta, math.pi) or _are_round_angles(levels):
         return "rad"
     span = levels[-1] - levels[0]
@@ -62,6 +64,10 @@ def _within_a_turn(levels: Floats, theta: Floats, vouched: bool) -> str:
 
 def _beyond_a_turn(levels: Floats, theta: Floats, x: Floats | None, vouched: bool) -> str:
     span = levels[-1] - levels[0]
+    if x is None and not vouched:  # bare numbers in names may be powers, dates or run numbers
+        regular = levels[0] == 0 or np.ptp(np.diff(levels)) < 0.01
+        plain = fills(theta, 180) or (regular and span >= 120)
+        return "deg" if plain and np.abs(levels).max() <= 360 else ""
     if x is None or levels.size < min(theta.size / 3, 400):  # repeated settings
         if _are_round_angles(levels):
             return "rad"
@@ -76,7 +82,7 @@ def _beyond_a_turn(levels: Floats, theta: Floats, x: Floats | None, vouched: boo
             return "deg"
     if fills(theta, 180):
         return "deg"
-    if fills(theta, math.pi):
+    if fills(theta, math.pi) and not is_whole(levels):
         return "rad"
     # Radians get beyond a turn only by unwrapping, which leaves no jumps.
     jumps = np.abs(np.diff(theta)).max() > max(2 * math.pi, span / 20)

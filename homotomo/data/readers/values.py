@@ -118,4 +118,6 @@ def dependence(x: Floats, theta: Floats) -> float:
     counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / x.size
     freedom = max((counts.shape[0] - 1) * (counts.shape[1] - 1), 1)
-    return float((np.sum((counts - expected) ** 2 / expected) - freedom) / math.sqrt(2 * freedom))
+    excess = np.sum((counts - expected) ** 2 / expected) - freedom
+    # One yardstick however many bins are filled, so that two foldings can be compared.
+    return float(excess / math.sqrt(2 * (phase_bins - 1) * (x_bins - 1)))

@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+
+from homotomo import Quadratures, states
+from homotomo.data.checks import check
+from tests.data.readers.files import measure, npy, samples
+
+J = 30_000
+TIME = np.linspace(0, 1, J)
+SWEEPS = {
+    "random": np.random.default_rng(3).uniform(0, np.pi, J),
+    "cycled": np.arange(J) % 6 * np.pi / 6,
+    "blocks": np.repeat(np.arange(6) * np.pi / 6, J // 6),
+    "ramp": np.pi * TIME,
+    "many turns": 100 * TIME,
+}
+CLEAN = [
+    states.Vacuum(),
+    states.Squeezed(12, rotation=0.4),
+    states.Coherent(7),
+    states.Thermal(5),
+    states.Fock(6),
+    states.Cat(),
+]
+THETA = SWEEPS["random"]
+X = measure(THETA)
+
+
+def said(x, theta=THETA, **options):
+    return check(Quadratures(x, theta, **options)).warnings
+
+
+@pytest.mark.parametrize("sweep", SWEEPS)
+@pytest.mark.parametrize("stride", [1, 29])
+def test_clean_data_raises_no_warning(sweep, stride):
+    theta = SWEEPS[sweep][::stride]
+    for seed, state in enumerate(CLEAN):
+        assert check(state.sample(theta.size, seed, theta)).warnings == ()
+
+
+def test_profile_errors_are_the_true_scatter():
+    pulls = []
+    for seed in range(12):
+        profile = check(Quadratures(measure(THETA, seed), THETA)).profile
+        mean = 1.4 * np.cos(profile.theta) + 0.7 * np.sin(profile.theta)
+        off = np.array([profile.mean - mean, profile.variance - 0.5])
+        pulls.append(off / [profile.mean_error, profile.variance_error])
+    np.testing.assert_allclose(np.sqrt(np.mean(np.square(pulls), axis=(0, 2))), 1, atol=0.1)
+
+
+def test_profile_is_the_histogram():
+    profile = check(Quadratures(X, THETA)).profile
+    assert np.array_equal(profile.coverage, np.histogram(THETA, profile.theta_edges)[0])
+    counts = np.histogram2d(X, THETA, [profile.x_edges, profile.theta_edges])[0]
+    width = np.diff(profile.x_edges)[0]
+    np.testing.assert_allclose(profile.density * profile.coverage * width, counts)
+
+
+@pytest.mark.parametrize("sweep", SWEEPS)
+def test_offset_is_told_from_a_displacement(sweep):
+    theta = SWEEPS[sweep]
+    report = check(Quadratures(measure(theta) - 0.26, theta))
+    assert report.has_offset
+    assert report.offset == pytest.approx(-0.26, abs=3 * report.offset_error)
+    (warning,) = report.warnings
+    assert "--remove-offset" in warning
+
+
+def test_two_phases_give_no_offset_but_a_gap():
+    theta = np.arange(J) % 2 * np.pi / 2
+    report = check(Quadratures(measure(theta), theta))
+    assert report.offset is None
+    (warning,) = report.warnings
+    assert "gap" in warning
+
+
+@pytest.mark.parametrize(
+    ("x", "fault"),
+    [
+        (X * 0.5**0.5, "uncertainty relation"),
+        (X * 1e-3, "vacuum record"),
+        (X * 40, "uncalibrated"),
+        (np.rint(X * 8), "uncalibrated"),
+        (np.rint(X * 4) / 4, "coarse steps"),
+        (np.minimum(X, 3.2), "clipped"),
+        (X + 0.2 * (TIME - 0.5), "drifts over the run: the mean"),
+        (X + 0.4 * TIME * (measure(THETA, 1) - measure(THETA, 2)), "drifts over the run: the var"),
+        (np.convolve(X - measure(THETA, 1), np.ones(4) / 2, "same"), "time trace"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_fault_gets_its_own_warning(x, fault):
+    (warning,) = said(x)
+    assert fault in warning
+
+
+def test_squeezed_state_on_the_wrong_scale():
+    data = states.Squeezed(6).sample(J, seed=0)
+    assert "uncertainty relation" in said(data.x, data.theta, vacuum_variance=1)[0]
+
+
+def test_drift_across_one_file_for_each_phase():
+    theta = SWEEPS["blocks"]
+    assert any("drifts" in text for text in said(measure(theta) + 1.2 * (TIME - 0.5), theta))
+
+
+def test_clipping_shows_through_coarse_steps():
+    counts = np.clip(np.rint(X * 5), -14, 14)
+    (warning,) = check(samples(npy(np.c_[THETA, counts]), vacuum_variance=12.5)).warnings
+    assert "clipped" in warning
+
+
+@pytest.mark.parametrize("turns", [1, 300])
+def test_scan_declared_invariant_is_recognised(turns):
+    x = states.Squeezed(6).sample(J, 0, 2 * np.pi * turns * TIME).x
+    assert "without recorded phases" in said(x, None, phase_invariant=True)[0]
+    assert said(states.Fock(1).sample(J, 0).x, None, phase_invariant=True) == ()
