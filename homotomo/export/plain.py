@@ -1,6 +1,32 @@
 """Keeping users' text, such as file names, as mere text wherever it is written."""
 
+import re
+import unicodedata
+
+_SPELLINGS = {"±": "+/-", "−": "-", "–": "-", "²": "^2", "°": " deg", "×": "x", "ħ": "hbar"}
+_SPELLINGS |= {"⟨": "<", "⟩": ">", "∫": "integral ", "≥": ">=", "≤": "<=", "√": "sqrt"}
+_NEW_CELL = re.compile(r"[,;|][\s,;|]*([-=+@＝＋－＠]?)")
+
 
 def one_line(text: str) -> str:
     """`text` with a space for each line break, control character or undecodable byte."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def spelt(character: str) -> str:
+    """A Greek letter or a symbol in ASCII, such as "sigma" or "+/-". Others stay as they are."""
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        return name.split()[-1].lower()
+    return _SPELLINGS.get(character, character)
+
+
+def comment_line(text: str) -> str:
+    """`text` as a comment in a CSV file, of which a spreadsheet can make no formula.
+
+    Spreadsheets know no comments, and split this line like any other. So a separator is dropped
+    where the next cell would start like a formula, and no quote is left to swallow the lines below.
+    Symbols are spelt out, since spreadsheets seldom assume UTF-8.
+    """
+    line = "".join(map(spelt, one_line(text))).replace('"', "'")
+    return "# " + _NEW_CELL.sub(lambda cell: f" {cell[1]}" if cell[1] else cell[0], line)

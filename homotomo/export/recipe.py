@@ -1,0 +1,41 @@
+"""What it takes to make an estimate again from the same samples."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
+
+from homotomo.data.quadratures import Quadratures
+from homotomo.methods.estimate import Estimate
+from homotomo.methods.maxlik import MaxLik
+from homotomo.reconstruct import METHODS
+from homotomo.validation import InputError
+
+_USUAL_GAP = 0.01
+
+
+class Recipe(NamedTuple):
+    """A method's name in `METHODS`, and settings by name. Any left out come from the data."""
+
+    method: str
+    settings: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> Self:
+        """Everything that decides the estimate's numbers."""
+        settings = dict(estimate.settings)
+        if isinstance(estimate, MaxLik) and estimate._wanted_gap != _USUAL_GAP:
+            settings["gap"] = estimate._wanted_gap
+        return cls(estimate.method, settings)
+
+    def checked(self) -> Self:
+        """This recipe, if it holds only known names and plain numbers. `fit` checks their range."""
+        if self.method not in METHODS:
+            raise InputError(f"there is no method {self.method!r:.40}.")
+        known = METHODS[self.method].settings + ("gap",) * (self.method == MaxLik.method)
+        for name, value in self.settings.items():
+            if name not in known or not isinstance(value, int | float):
+                raise InputError(f"{self.method} has no setting {name!r:.40} = {value!r:.40}.")
+        return self
+
+    def fit(self, data: Quadratures) -> Estimate:
+        """The estimate. Its doubts stay in its `warnings`."""
+        return METHODS[self.method].fit(data.summary, **self.settings)

@@ -1,0 +1,84 @@
+"""The estimates to export, and where in phase space to look at them."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
+from homotomo.data.quadratures import Quadratures
+from homotomo.methods.estimate import MAX_POINTS, Estimate, default_extent
+from homotomo.states import State
+from homotomo.validation import InputError, finite_array, positive_number, whole_number
+
+POINTS = 201
+THROUGH = (1.0, 0.0)
+
+_MAX_EXTENT = 1000
+
+
+class Results:
+    """What a table or a figure is made from.
+
+    Args:
+        data: the samples.
+        estimates: any number of estimates made from them.
+        target: a state to show beside the estimates in maps and cuts.
+        extent: maps and the radial cut run from −extent to extent; by default as in `on_grid`.
+        points: along each side of a map.
+        through: the point (q, p) that both cuts pass through.
+    """
+
+    def __init__(
+        self,
+        data: Quadratures,
+        estimates: Sequence[Estimate] = (),
+        *,
+        target: State | None = None,
+        extent: float | None = None,
+        points: int = POINTS,
+        through: ArrayLike = THROUGH,
+    ) -> None:
+        if not isinstance(data, Quadratures):
+            raise InputError(
+                f"The samples come first, as Quadratures, not {type(data).__name__}: "
+                "save(path, data, estimate)."
+            )
+        for estimate in estimates:
+            if not isinstance(estimate, Estimate):
+                raise InputError(f"Expected an estimate, not {type(estimate).__name__}.")
+            if estimate.summary is not data.summary:
+                raise InputError(f"{estimate.title} was made from other samples than these.")
+        if not isinstance(target, State | None):
+            raise InputError(f"target must be one of ht.states, not {type(target).__name__}.")
+        self.data, self.estimates, self.target = data, tuple(estimates), target
+        extent, self.points, self.through = checked_region(extent, points, through)
+        self.extent = default_extent(data.summary) if extent is None else extent
+
+    @property
+    def radial(self) -> Cut:
+        """The diameter through the chosen point."""
+        return radial_cut(*self.through, self.extent)
+
+    @property
+    def circular(self) -> Cut:
+        """The circle through the chosen point."""
+        return circular_cut(*self.through)
+
+    def require_estimates(self) -> None:
+        """Refuse to go on with the samples alone."""
+        if not self.estimates:
+            raise InputError("There is no estimate to export: pass at least one after the samples.")
+
+
+def checked_region(
+    extent: float | None, points: int, through: ArrayLike
+) -> tuple[float | None, int, tuple[float, float]]:
+    """The three arguments of `Results` as plain numbers. They can be checked before any work."""
+    point = finite_array("through", through)
+    if point.shape != (2,) or abs(point).max() > _MAX_EXTENT:
+        raise InputError(f"through must be one point (q, p), each within ±{_MAX_EXTENT:,}.")
+    return (
+        None if extent is None else positive_number("extent", extent, _MAX_EXTENT),
+        whole_number("points", points, 2, MAX_POINTS),
+        (float(point[0]), float(point[1])),
+    )

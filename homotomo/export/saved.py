@@ -1,0 +1,178 @@
+"""The saved analysis: a zip of analysis.json, x.npy and theta_rad.npy. Nothing is pickled."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from homotomo.data.origin import Origin
+from homotomo.data.quadratures import Quadratures
+from homotomo.data.readers import Source, limits, sources_at
+from homotomo.data.readers.npy import read_npz
+from homotomo.data.readers.sources import PathLike, blaming, require_unpackable
+from homotomo.export.about import CONVENTION, written_by
+from homotomo.export.recipe import Recipe
+from homotomo.methods.estimate import Estimate
+from homotomo.validation import InputError, real_number, warn
+
+SUFFIX = ".homotomo"
+VERSION = 1
+
+_FORMAT = "homotomo analysis"
+_MANIFEST = "analysis.json"
+_MAX_MANIFEST_BYTES = 10_000_000
+_MAX_ESTIMATES = 100
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """Samples and what was made of them.
+
+    Attributes:
+        data: the calibrated samples, with their `origin`.
+        recipes: the method and settings of each estimate.
+        view: the dashboard's own settings, as plain JSON data.
+    """
+
+    data: Quadratures
+    recipes: tuple[Recipe, ...] = ()
+    view: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """The estimates in the order saved, worked out again on first use."""
+        return tuple(recipe.fit(self.data) for recipe in self.recipes)
+
+    def __repr__(self) -> str:
+        methods = ", ".join(recipe.method for recipe in self.recipes) or "no estimates"
+        return f"<Analysis of {len(self.data):,} samples: {methods}>"
+
+
+def open_analysis(source: PathLike | bytes) -> Analysis:
+    """Open a .homotomo file, given its path or its bytes, for its `data` and `estimates`.
+
+    Doubts that arose when the samples were first read are issued again as `ResultWarning`s. Damage,
+    or a format newer than this version knows, is an `InputError`.
+    """
+    if isinstance(source, bytes):
+        file = Source("The saved analysis", source)
+    elif not isinstance(source, str | Path) or not Path(source).is_dir():
+        file = sources_at([source])[0]
+    else:
+        raise InputError(f"{source} is a folder, not a saved analysis.")
+    analysis = read_analysis(file)
+    warn(analysis.data.origin.warnings)
+    return analysis
+
+
+def analysis_bytes(analysis: Analysis) -> bytes:
+    """The file. The same analysis always gives the same bytes."""
+    data = analysis.data
+    limits.require_at_most(len(analysis.recipes), _MAX_ESTIMATES, "estimates")
+    manifest = {
+        "format": _FORMAT,
+        "version": VERSION,
+        "written_by": written_by(),
+        "convention": CONVENTION,
+        "phase_invariant": data.phase_invariant,
+        "origin": asdict(data.origin),
+        "estimates": [
+            {"method": recipe.method, "settings": dict(recipe.checked().settings)}
+            for recipe in analysis.recipes
+        ],
+        "view": dict(analysis.view),
+    }
+    try:
+        text = json.dumps(manifest, indent=1, allow_nan=False).encode()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The view and the settings must be plain JSON data: {error}.") from None
+    limits.require_at_most(len(text), _MAX_MANIFEST_BYTES, "bytes of notes and settings")
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:  # not deflated: noise does not shrink
+        archive.writestr(zipfile.ZipInfo(_MANIFEST), text)
+        for name, values in (("x.npy", data.x), ("theta_rad.npy", data.theta)):
+            with archive.open(zipfile.ZipInfo(name), "w") as member:
+                np.save(member, values, allow_pickle=False)
+    return stream.getvalue()
+
+
+def read_analysis(source: Source) -> Analysis:
+    """Open an uploaded or a local file, issuing no warnings. Every failure is an `InputError`."""
+    with blaming(source.name):
+        manifest = _manifest(source)
+        entries = _entry(manifest, "estimates", list)
+        limits.require_at_most(len(entries), _MAX_ESTIMATES, "estimates")
+        recipes = tuple(
+            Recipe(_entry(entry, "method", str), _entry(entry, "settings", dict)).checked()
+            for entry in entries
+        )
+        view, origin = _entry(manifest, "view", dict), _origin(_entry(manifest, "origin", dict))
+        arrays = read_npz(source)
+        x, theta = (_entry(arrays, name, np.ndarray) for name in ("x", "theta_rad"))
+        if any(array.dtype.str[1:] != "f8" for array in (x, theta)):
+            raise InputError("it is damaged: its samples are not 64-bit floats.")
+        invariant = _entry(manifest, "phase_invariant", bool)
+        data = Quadratures(x, theta, phase_invariant=invariant, origin=origin)
+        return Analysis(data, recipes, view)
+
+
+def _manifest(source: Source) -> dict[str, Any]:
+    """The JSON member, once the whole archive is known to be of a safe size and intact."""
+    limits.require_at_most(source.size, limits.MAX_FILE_BYTES, "bytes")
+    with source.open() as stream:
+        if not zipfile.is_zipfile(stream):
+            raise InputError("it is not a saved analysis, or it is cut off.")
+        with zipfile.ZipFile(stream) as archive:
+            if _MANIFEST not in archive.namelist():
+                raise InputError(f"it is not a saved analysis: it holds no {_MANIFEST}.")
+            require_unpackable(archive.infolist(), limits.MAX_UNPACKED_BYTES)
+            require_unpackable([archive.getinfo(_MANIFEST)], _MAX_MANIFEST_BYTES)
+            with archive.open(_MANIFEST) as member:
+                text = member.read(_MAX_MANIFEST_BYTES)
+            manifest: dict[str, Any] = json.loads(text, parse_float=_finite, parse_constant=_finite)
+            _require_known_format(manifest)
+            if archive.testzip() is not None:
+                raise InputError("it is damaged: its samples do not match their checksum.")
+    return manifest
+
+
+def _require_known_format(manifest: object) -> None:
+    if not isinstance(manifest, dict) or manifest.get("format") != _FORMAT:
+        raise InputError("it is not a saved analysis.")
+    version = _entry(manifest, "version", int)
+    if version > VERSION:
+        raise InputError(
+            f"it is in format version {version}, and {written_by()} reads up to version {VERSION}. "
+            "Upgrade homotomo to open it."
+        )
+
+
+def _origin(saved: dict[str, Any]) -> Origin:
+    values: dict[str, Any] = {}
+    for name, default in ((f.name, f.default) for f in fields(Origin) if f.name in saved):
+        if isinstance(default, tuple):
+            values[name] = tuple(_entry(saved, name, list))
+            if not all(isinstance(text, str) for text in values[name]):
+                raise InputError(f"it is damaged: its {name} are not text.")
+        else:
+            values[name] = real_number(name, saved[name], 0, 1e12)
+    return Origin(**values)
+
+
+def _entry(mapping: object, name: str, kind: type[_T]) -> _T:
+    value = mapping.get(name) if isinstance(mapping, dict) else None
+    if not isinstance(value, kind):
+        raise InputError(f'it is damaged: "{name}" is missing or of the wrong kind.')
+    return value
+
+
+def _finite(text: str) -> float:
+    return real_number("each number in it", float(text))

@@ -1,0 +1,76 @@
+"""Any export, chosen by the suffix of a file's name."""
+
+import os
+from pathlib import PurePath
+
+from numpy.typing import ArrayLike
+
+from homotomo.data.quadratures import Quadratures
+from homotomo.data.readers.sources import PathLike
+from homotomo.export.files import require_writable, write_atomically
+from homotomo.export.recipe import Recipe
+from homotomo.export.results import POINTS, THROUGH, Results
+from homotomo.export.saved import SUFFIX, Analysis, analysis_bytes
+from homotomo.export.tables import csv_bytes, npz_bytes, require_table
+from homotomo.methods.estimate import Estimate
+from homotomo.states import State
+from homotomo.validation import InputError
+
+_TABLE_WRITERS = {".csv": csv_bytes, ".npz": npz_bytes}
+_SUFFIXES = (*_TABLE_WRITERS, ".png", ".svg", ".pdf", SUFFIX)
+
+
+def save(
+    path: PathLike,
+    data: Quadratures,
+    *estimates: Estimate,
+    table: str | None = None,
+    target: State | None = None,
+    extent: float | None = None,
+    points: int = POINTS,
+    through: ArrayLike = THROUGH,
+) -> None:
+    """Write a table (.csv, .npz), a figure (.png, .svg, .pdf) or the whole analysis (.homotomo).
+
+    Args:
+        path: its suffix picks the format. The file is written whole or not at all.
+        data: the samples.
+        estimates: any number of estimates made from them.
+        table: "grid", "radial", "circular", "coefficients", "rho" or "samples". By default the
+            grid, or the samples if there is no estimate.
+        target: a state to show beside the estimates in maps and cuts.
+        extent, points: the maps' half-width and size, as in `on_grid`.
+        through: the point (q, p) that the radial and the circular cut pass through.
+    """
+    suffix = checked_suffix(path, table)
+    results = Results(data, estimates, target=target, extent=extent, points=points, through=through)
+    require_writable(path)
+    write_atomically(path, export_bytes(results, suffix, table))
+
+
+def export_bytes(results: Results, suffix: str, table: str | None = None) -> bytes:
+    """The file with that suffix, such as ".pdf". `table` is as in `save`."""
+    if suffix in _TABLE_WRITERS:
+        usual = "grid" if results.estimates else "samples"
+        return _TABLE_WRITERS[suffix](results, usual if table is None else table)
+    if suffix == SUFFIX:
+        return analysis_bytes(Analysis(results.data, tuple(map(Recipe.of, results.estimates))))
+    from homotomo.export.publication import figure_bytes  # loads matplotlib
+
+    return figure_bytes(results, suffix.removeprefix("."))
+
+
+def checked_suffix(path: PathLike, table: str | None) -> str:
+    """The suffix of `path` in lower case, if that format exists and can hold `table`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The path to write comes first, not {type(path).__name__}.")
+    suffix = PurePath(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        raise InputError(
+            f"Cannot tell the format of {os.fspath(path)!r}: end it in {', '.join(_SUFFIXES)}."
+        )
+    if table is not None:
+        require_table(table)
+        if suffix not in _TABLE_WRITERS:
+            raise InputError(f"The table {table!r} is written as .csv or .npz, not as {suffix}.")
+    return suffix
