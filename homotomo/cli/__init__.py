@@ -6,17 +6,15 @@ import io
 import os
 import re
 import sys
-import unicodedata
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any, NoReturn
 
-from homotomo.cli import serve
-from homotomo.export.plain import one_line
+from homotomo.cli import reconstruct, serve
+from homotomo.export.about import written_by
+from homotomo.export.plain import one_line, spelt
 from homotomo.validation import InputError
 
-_COMMANDS = (serve,)
-_SPELLINGS = {"±": "+/-", "−": "-", "–": "-", "²": "^2", "°": " deg", "⟨": "<", "⟩": ">", "×": "x"}
+_COMMANDS = (serve, reconstruct)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,7 +44,7 @@ def _run(arguments: list[str]) -> int:
         description="Wigner functions from homodyne samples, with error bars. "
         "With no command, it opens the dashboard.",
     )
-    parser.add_argument("--version", action="version", version=f"homotomo {version('homotomo')}")
+    parser.add_argument("--version", action="version", version=written_by())
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_parser(subparsers)
@@ -63,8 +61,8 @@ class _Parser(argparse.ArgumentParser):
     """One-line errors, and values that may start with a minus sign."""
 
     def __init__(self, **settings: Any) -> None:
-        # An abbreviation that works today would break when a flag is added.
-        super().__init__(**settings | {"allow_abbrev": False})
+        settings["allow_abbrev"] = False  # one that works today would break when a flag is added
+        super().__init__(**settings)
         # Before Python 3.14, values such as -90:60 and -1e-3 are taken for flags.
         self._negative_number_matcher = re.compile(r"-(\.?\d|pi\b|π)")
 
@@ -95,7 +93,5 @@ def _spell_out_unencodable() -> None:
 
 def _spelt(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    character = error.object[error.start]
-    name = unicodedata.name(character, "")
-    other = name.split()[-1].lower() if name.startswith("GREEK") else ascii(character)[1:-1]
-    return _SPELLINGS.get(character, other), error.start + 1
+    text = spelt(error.object[error.start]).encode("ascii", "backslashreplace").decode()
+    return text, error.start + 1

@@ -1,13 +1,15 @@
 """The figure for a paper: maps side by side, and under them the two cuts with their errors."""
 
 import math
+import string
 import textwrap
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from homotomo.analysis.cuts import Cut
@@ -17,7 +19,9 @@ from homotomo.methods.estimate import Estimate, centred_axis
 from homotomo.reconstruct import METHODS
 from homotomo.validation import InputError
 
-_WIDTH = 7.0  # inches: both columns of a journal's page
+_WIDTH = 7.0  # inches, like the next five: both columns of a journal's page
+_LEFT, _BELOW, _GAP, _COLOUR_BAR, _LINE = 0.68, 0.45, 0.2, 0.85, 0.14
+_LISTED = "in the legend"
 _FONT = 8
 _ACROSS = 4
 _MAX_ESTIMATES = 11
@@ -35,54 +39,94 @@ def publication_figure(results: Results) -> Figure:
     results.require_estimates()
     if len(results.estimates) > _MAX_ESTIMATES:
         raise InputError(f"A figure holds {_MAX_ESTIMATES} estimates at most.")
-    count = len(results.estimates) + (results.target is not None)
-    if count == 1:
-        figure = new_figure(_WIDTH, 3.3)
-        upper, lower = figure.subfigures(1, 2, squeeze=False, width_ratios=[1.1, 1]).flat
-        maps, cuts = [upper.subplots()], list(lower.subplots(2, 1))
+    labels = ["Target"] * (results.target is not None) + _legend_labels(results.estimates)
+    columns = len(labels) if sum(len(label) + 8 for label in labels) < 130 else 2
+    sheet = _Sheet()
+    if len(labels) == 1:
+        maps, cuts = _beside(sheet, _titles(results, 2.6)[0])
     else:
-        rows = math.ceil(count / _ACROSS)
-        across = math.ceil(count / rows)
-        height = rows * (min(5.7 / across, 2.5) + 0.9)
-        figure = new_figure(_WIDTH, height + 2.3)
-        upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=[height, 2.3]).flat
-        places = upper.add_gridspec(rows, across)
-        maps = [upper.add_subplot(places[divmod(k, across)]) for k in range(count)]
-        cuts = list(lower.subplots(1, 2))
-    _draw_maps(maps, results, letters=44 if count <= 2 else 96 // min(count, _ACROSS))
+        maps, cuts = _above(sheet, results, len(labels))
+        sheet.height += 0.1 + _LINE * 1.2 * math.ceil(len(labels) / columns)
+    figure = sheet.finished()
+    _draw_maps(maps, results)
     _draw_cuts(cuts[0], cuts[1], results)
-    if count > 1:
-        _add_legend(lower, cuts[0], count)
-    for letter, axes in zip("abcdefghijklmn", [*maps, *cuts], strict=False):
+    if len(labels) > 1:
+        curves = [line for line in cuts[0].lines if line.get_label() == _LISTED]
+        figure.legend(
+            curves, labels, loc="lower center", ncols=columns, frameon=False, fontsize=_FONT
+        )
+    for letter, axes in zip(string.ascii_lowercase, [*maps, *cuts], strict=False):
         _finish(axes, letter)
     return figure
 
 
-def _draw_maps(panels: list[Axes], results: Results, letters: int) -> None:
-    """`letters` fit on one line of a title."""
+class _Sheet:
+    """Axes placed in inches from the top left. Automatic layouts clip the titles of square maps."""
+
+    def __init__(self) -> None:
+        self.height = 0.0
+        self._figure = new_figure(_WIDTH, 1)
+        self._figure.set_layout_engine("none")
+        self._places: dict[Axes, tuple[float, float, float, float]] = {}
+
+    def add(self, left: float, top: float, width: float, height: float, title: str = "") -> Axes:
+        axes = self._figure.add_axes((0, 0, 1, 1), title=title)
+        self._places[axes] = left, top, width, height
+        self.height = max(self.height, top + height + _BELOW)
+        return axes
+
+    def finished(self) -> Figure:
+        self._figure.set_size_inches(_WIDTH, self.height)
+        for axes, (left, top, width, height) in self._places.items():
+            bottom = 1 - (top + height) / self.height
+            axes.set_position((left / _WIDTH, bottom, width / _WIDTH, height / self.height))
+        return self._figure
+
+
+def _beside(sheet: _Sheet, title: str) -> tuple[list[Axes], list[Axes]]:
+    """One map, with the cuts at its right."""
+    top = _room_for([title])
+    cuts = [sheet.add(4.65, top + down, 2.22, 0.95) for down in (0, 1.65)]
+    return [sheet.add(0.5, top, 2.6, 2.6, title)], cuts
+
+
+def _above(sheet: _Sheet, results: Results, count: int) -> tuple[list[Axes], list[Axes]]:
+    """Rows of maps, with the cuts under them."""
+    across = math.ceil(count / math.ceil(count / _ACROSS))
+    pitch = (_WIDTH - _LEFT - _COLOUR_BAR + _GAP) / across
+    side, maps = pitch - _GAP, []
+    titles = _titles(results, side)
+    for start in range(0, count, across):
+        row = titles[start : start + across]
+        top = sheet.height + _room_for(row)
+        for k, title in enumerate(row):
+            maps.append(sheet.add(_LEFT + k * pitch, top, side, side, title))
+            maps[-1].tick_params(labelleft=k == 0)
+            maps[-1].yaxis.label.set_visible(k == 0)
+    top = sheet.height + _room_for([""])
+    return maps, [sheet.add(_LEFT + shift, top, 2.7, 1.5) for shift in (0, 3.5)]
+
+
+def _room_for(titles: list[str]) -> float:
+    return 0.1 + _LINE * max(title.count("\n") + 1 for title in titles)
+
+
+def _draw_maps(panels: list[Axes], results: Results) -> None:
     axis = centred_axis(results.extent, results.points)
-    shown = [
-        (_title(estimate, letters), estimate.on_grid(results.extent, results.points).values)
-        for estimate in results.estimates
-    ]
-    if (target := results.target) is not None:
-        title = textwrap.fill(literal(f"Target: {target.label}"), letters)
-        shown.insert(0, (title, target.wigner(axis, axis[:, None])))
-    limit = max(float(np.abs(values).max()) for _, values in shown)
-    for axes, (title, values) in zip(panels, shown, strict=True):
-        image = heatmap(axes, axis, values, limit, title)
+    shown = [e.on_grid(results.extent, results.points).values for e in results.estimates]
+    if results.target is not None:
+        shown.insert(0, results.target.wigner(axis, axis[:, None]))
+    limit = max(float(np.abs(values).max()) for values in shown)
+    for axes, values in zip(panels, shown, strict=True):
+        image = heatmap(axes, axis, values, limit, axes.get_title())
         for cut in (results.radial, results.circular):
             axes.plot(
                 cut.q, cut.p, color="0.25", lw=0.4, ls=(0, (4, 3)), scalex=False, scaley=False
             )
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10], symmetric=True))
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10], symmetric=True))
-        place = axes.get_subplotspec()
-        if place is not None and not place.is_first_col():
-            axes.set_ylabel("")
-            axes.tick_params(labelleft=False)
     last = panels[-1]
-    bar = last.figure.colorbar(image, cax=last.inset_axes((1.04, 0, 0.05, 1)))
+    bar = last.figure.colorbar(image, cax=last.inset_axes((1.04, 0, 0.04, 1)))
     bar.set_label("$W(q, p)$", fontsize=_FONT + 1)
     bar.ax.tick_params(labelsize=_FONT, width=0.6, length=2.5)
     bar.ax.spines["outline"].set_linewidth(0.6)
@@ -103,27 +147,18 @@ def _draw_cut(axes: Axes, cut: Cut, results: Results) -> None:
     axes.axhline(0, color="0.7", lw=0.5)
     if results.target is not None:
         W = results.target.wigner(cut.q, cut.p)
-        axes.plot(cut.coordinate, W, color="black", lw=0.8, ls="--", zorder=3, label="Target")
-    methods = Counter(estimate.method for estimate in results.estimates)
+        axes.plot(cut.coordinate, W, color="black", lw=0.8, ls="--", zorder=3, label=_LISTED)
     drawn: Counter[str] = Counter()
     for estimate in results.estimates:
         W, sigma = estimate.wigner(cut.q, cut.p), estimate.sigma(cut.q, cut.p)
-        colour, alone = METHODS[estimate.method].colour, methods[estimate.method] == 1
-        label = estimate.label if alone else f"{estimate.label} ({_settings(estimate)})"
+        colour = METHODS[estimate.method].colour
         dashes: Any = _DASHES[drawn[estimate.method] % len(_DASHES)]
         drawn[estimate.method] += 1
-        axes.fill_between(cut.coordinate, W - sigma, W + sigma, color=colour, alpha=0.25, lw=0)
-        axes.plot(cut.coordinate, W, color=colour, lw=1, ls=dashes, label=label)
+        axes.fill_between(cut.coordinate, W - sigma, W + sigma, color=colour, alpha=0.3, lw=0)
+        axes.plot(cut.coordinate, W, color=colour, lw=0.8, ls=dashes, label=_LISTED)
     axes.set(xlim=(cut.coordinate[0], cut.coordinate[-1]), ylabel=r"$W \pm \sigma_W$")
-    axes.margins(y=0.12)
-
-
-def _add_legend(part: SubFigure, axes: Axes, count: int) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    columns = count if sum(len(label) + 6 for label in labels) < 125 else 2
-    part.legend(
-        handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=_FONT
-    )
+    axes.margins(y=0.15)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 def _finish(axes: Axes, letter: str) -> None:
@@ -136,8 +171,19 @@ def _finish(axes: Axes, letter: str) -> None:
     axes.annotate(f"({letter})", (0, 1), (3, -3), va="top", fontsize=_FONT, weight="bold", **corner)
 
 
-def _title(estimate: Estimate, letters: int) -> str:
-    return f"{textwrap.fill(estimate.label, letters)}\n{_settings(estimate)}"
+def _titles(results: Results, width: float) -> list[str]:
+    """A title for each map, broken into lines of `width` inches."""
+    letters = round(18 * width)
+    titles = [f"{textwrap.fill(e.label, letters)}\n{_settings(e)}" for e in results.estimates]
+    if results.target is not None:
+        titles.insert(0, f"Target\n{textwrap.fill(literal(results.target.label), letters)}")
+    return titles
+
+
+def _legend_labels(estimates: Sequence[Estimate]) -> list[str]:
+    """With the settings, where a method appears more than once."""
+    methods = Counter(estimate.method for estimate in estimates)
+    return [e.label if methods[e.method] == 1 else f"{e.label} ({_settings(e)})" for e in estimates]
 
 
 def _settings(estimate: Estimate) -> str:

@@ -1,0 +1,130 @@
+"""`homotomo reconstruct`: from files to numbers, tables and figures, with no browser."""
+
+import argparse
+import inspect
+from dataclasses import replace
+from typing import Any
+
+from homotomo.cli.options import add_read_options, flag, stated_read_options
+from homotomo.cli.outputs import add_output_options, checked_outputs
+from homotomo.cli.report import Report
+from homotomo.data.readers import ReadOptions, Source, read, sources_at
+from homotomo.export.plain import one_line
+from homotomo.export.recipe import Recipe
+from homotomo.export.results import Results, checked_region
+from homotomo.export.saved import SUFFIX, Analysis, read_analysis
+from homotomo.methods.series import Series
+from homotomo.reconstruct import METHODS
+from homotomo.validation import InputError
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "L": {"type": float, "help": "Series: the radius of the disk, which must hold the state."},
+    "N": {"type": int, "help": "Series: the highest angular harmonic."},
+    "M": {"type": int, "help": "Series: the highest radial order."},
+    "shrink": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "Series: scale noisy coefficients towards zero (off by default).",
+    },
+    "kc": {"type": float, "help": "Back-projection: the highest wave number kept."},
+    "cutoff": {"type": int, "help": "Maximum likelihood: the highest photon number."},
+    "efficiency": {
+        "type": float,
+        "help": "Maximum likelihood: the fraction of the light detected (default 1). Below 1, "
+        "the result is corrected for the loss.",
+    },
+}
+
+
+def add_parser(subparsers: Any) -> None:
+    """Add the command."""
+    parser = subparsers.add_parser(
+        "reconstruct",
+        usage="%(prog)s FILE... [options]",
+        help="Reconstruct W from files, and print or export the result.",
+        description="Reconstruct the Wigner function, and print what to quote and what to doubt.",
+    )
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help=f"Data files, a folder or a zip; or one saved analysis ({SUFFIX}).",
+    )
+    group = parser.add_argument_group("method", "A setting left out is chosen from the data.")
+    group.add_argument(
+        "--method",
+        choices=list(METHODS),
+        help="By default the series, or the first method of a saved analysis.",
+    )
+    for name, parsing in _SETTINGS.items():
+        group.add_argument(flag(name), **parsing)
+    add_output_options(parser)
+    add_read_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Check everything that can be checked, then compute, write and print."""
+    files, vacuum = sources_at(args.files), sources_at(args.vacuum)
+    extent, points, through = checked_region(args.extent, args.points, args.through)
+    outputs = checked_outputs(args.out, files + vacuum)
+    saved = _saved_analysis(files, bool(vacuum or stated_read_options(args)))
+    recipes = list(saved.recipes) if saved else []
+    recipe = _recipe(args, recipes)
+    if recipe.method != Series.method and any(out.table == "coefficients" for out in outputs):
+        raise InputError(f"Only the series has coefficients, and the method is {recipe.method}.")
+
+    analysis = saved or Analysis(read(files, ReadOptions(**stated_read_options(args)), vacuum).data)
+    estimate = recipe.fit(analysis.data)
+    report = Report(analysis.data, estimate, _left_to_the_data(recipe))
+
+    # Saved again, an analysis keeps its other estimates, behind this one.
+    others = [other for other in recipes if other is not _first(recipes, recipe.method)]
+    analysis = replace(analysis, recipes=(Recipe.of(estimate), *others))
+    results = Results(analysis.data, [estimate], extent=extent, points=points, through=through)
+    for output in outputs:
+        output.write(results, analysis)
+    if args.json:
+        print(report.as_json())
+    else:
+        print(report.as_text(), *(f"Wrote {one_line(out.path)}" for out in outputs), sep="\n")
+    return 0
+
+
+def _saved_analysis(files: list[Source], options_given: bool) -> Analysis | None:
+    saved = next((file for file in files if file.suffix == SUFFIX), None)
+    if saved is None:
+        return None
+    if len(files) > 1:
+        raise InputError(f"{saved.name} is a saved analysis, which is opened on its own.")
+    if options_given:
+        raise InputError(
+            f"{saved.name} holds samples that are already read and calibrated, so the options for "
+            "reading files do not apply. Start from the original files to change those."
+        )
+    return read_analysis(saved)
+
+
+def _recipe(args: argparse.Namespace, saved: list[Recipe]) -> Recipe:
+    """The method and settings given, on top of those saved."""
+    method = args.method or (saved[0].method if saved else Series.method)
+    stated = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    for name in stated:
+        if name not in METHODS[method].settings:
+            owner = next(key for key, other in METHODS.items() if name in other.settings)
+            raise InputError(
+                f"{flag(name)} is a setting of {owner}, but the method is {method}. "
+                f"Leave it out, or use --method {owner}."
+            )
+    earlier = _first(saved, method)
+    return Recipe(method, {**(earlier.settings if earlier else {}), **stated})
+
+
+def _first(recipes: list[Recipe], method: str) -> Recipe | None:
+    return next((recipe for recipe in recipes if recipe.method == method), None)
+
+
+def _left_to_the_data(recipe: Recipe) -> list[str]:
+    """The settings that were not given and have no fixed default."""
+    method = METHODS[recipe.method]
+    declared = inspect.signature(method.fit).parameters
+    return [n for n in method.settings if n not in recipe.settings and declared[n].default is None]
