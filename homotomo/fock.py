@@ -5,6 +5,7 @@ With ⟨n|x,θ⟩ = e^{inθ} ψ_n(x), everything here holds its accuracy up to d
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -119,12 +120,14 @@ def wigner_coefficients(rho: Complexes) -> Floats:
     return np.triu(coefficients[:, ::-1])[:, ::-1].copy()
 
 
+def wigner_basis(count: int, points: Floats) -> Floats:
+    """ψ_k(√2 · points) for k < count. Those with k < 2 dim − 1 span every ψ_m ψ_n."""
+    return hermite_functions(count, math.sqrt(2) * points)
+
+
 def wigner_from_coefficients(coefficients: Floats, q: ArrayLike, p: ArrayLike) -> Floats:
     """Sum the series of `wigner_coefficients` at the broadcast points (q, p)."""
-
-    def basis(points: Floats) -> Floats:
-        return hermite_functions(len(coefficients), math.sqrt(2) * points)
-
+    basis = partial(wigner_basis, len(coefficients))
     return _contract(lambda q: coefficients.T @ basis(q), basis, q, p, len(coefficients))
 
 
