@@ -1,0 +1,231 @@
+"""The density matrix of any estimate, and the numbers read from it, with bootstrap errors."""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from homotomo import fock
+from homotomo.analysis.functionals import Moments, fidelity_to, is_pure
+from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.data.summary import Summary
+from homotomo.methods.estimate import Estimate, Grid
+from homotomo.methods.maxlik import MaxLik, chosen_cutoff, outlier_limit
+from homotomo.methods.replicas import Replicas
+from homotomo.states import State
+from homotomo.text import plus_minus
+
+# Noise alone seldom dips this many σ_W below zero anywhere on a map.
+_SIGNIFICANT = 4.5
+_ROUNDING = 1e-9
+
+
+class Measured(NamedTuple):
+    """A value and its standard error. Either is NaN when it is not known."""
+
+    value: float
+    error: float
+
+    def __str__(self) -> str:
+        return "–" if math.isnan(self.value) else plus_minus(self.value, self.error)
+
+
+_UNKNOWN = Measured(math.nan, math.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """What is read from a density matrix.
+
+    Attributes:
+        populations, population_errors: the photon-number probabilities, shape (dim,).
+        mean_photons: ⟨n⟩.
+        purity: tr ρ², less the share that noise adds to it in a linear estimate.
+        fidelity: (tr √(√σ ρ √σ))² with the target σ, never above 1; None without a target.
+        negative_volume: ∫ −W over the regions where W is negative by more than noise.
+        squeezing_db: how far the least variance lies below the vacuum's; negative if above.
+        squeezing_angle: the phase of that least variance in [0, π); NaN if none stands out.
+        notes: how to read these numbers, a sentence each.
+    """
+
+    populations: Floats
+    population_errors: Floats
+    mean_photons: Measured
+    purity: Measured
+    fidelity: Measured | None
+    negative_volume: Measured
+    squeezing_db: Measured
+    squeezing_angle: Measured
+    notes: tuple[str, ...]
+
+
+class _Draw(NamedTuple):
+    """What is kept of an estimate or a replica."""
+
+    rho: Complexes
+    moments: Moments
+    negative_volume: float
+
+
+class Density:
+    """ρ of `estimate` up to dimension `dim`, which by default holds the state.
+
+    Attributes:
+        rho: shape (dim, dim).
+        lowest_eigenvalue, positive: whether ρ is a state. A linear estimate seldom is.
+        replicas: the bootstrap, to be advanced in the background. Maximum likelihood shares it
+            with σ_W.
+    """
+
+    def __init__(self, estimate: Estimate, dim: int | None = None) -> None:
+        self.estimate = estimate
+        self.replicas: Replicas[Complexes] | Replicas[_Draw]
+        if isinstance(estimate, MaxLik):
+            cutoff, self.replicas = estimate.cutoff, estimate.replicas
+        else:
+            cutoff = chosen_cutoff(estimate.summary)
+            self.replicas = Replicas(estimate.summary, self._linear_replica)
+        self.rho = frozen(estimate.density_matrix(cutoff + 1 if dim is None else dim))
+        self.lowest_eigenvalue = float(np.linalg.eigvalsh(self.rho)[0])
+        self.positive = self.lowest_eigenvalue > -_ROUNDING
+        self._linear = not isinstance(estimate, MaxLik)
+
+    def numbers(self, target: State | None = None, *, wait: bool = True) -> Numbers:
+        """The derived numbers, finishing the bootstrap first.
+
+        With `wait` off and the bootstrap unfinished, whatever needs it is NaN instead.
+        """
+        own, *replicas = self._draws if wait or self.replicas.ready else [self._bare]
+
+        def measured(read: Callable[[_Draw], float]) -> Measured:
+            values = [read(replica) for replica in replicas]
+            return Measured(read(own), float(np.std(values, ddof=1)) if values else math.nan)
+
+        matrices = np.array([draw.rho for draw in replicas or (own, own)])
+        variances = matrices.var(axis=0, ddof=1) + (0 if replicas else math.nan)
+        purity = measured(lambda draw: float(np.linalg.norm(draw.rho)) ** 2)
+        if self._linear:
+            purity = purity._replace(value=purity.value - float(variances.sum()))
+        notes, fidelity = self._notes(), None
+        if target is not None:
+            sigma = target.truncated(len(self.rho))
+            fidelity = measured(lambda draw: fidelity_to(sigma, draw.rho, mend=self._linear))
+            if self._linear and not is_pure(sigma):
+                notes.append(
+                    "The fidelity to this mixed target is that of the nearest physical state, "
+                    "which noise makes too low."
+                )
+            fidelity = _within_one("fidelity", fidelity, notes)
+        purity = _within_one("purity", purity, notes)
+        squeezing, angle = measured(lambda draw: draw.moments.squeezing_db), _angle(own, replicas)
+        phases = self.estimate.summary.phases
+        if phases.kind != "invariant" and phases.max_order < 2:
+            squeezing = angle = _UNKNOWN
+            notes.append("Squeezing cannot be found from fewer than three well-spread phases.")
+        if own.negative_volume == 0:
+            notes.append("W is nowhere negative by more than noise, so the negative volume is 0.")
+        elif self._linear and replicas:
+            notes.append("Ripples from too low an order or cutoff count as negative volume too.")
+        return Numbers(
+            populations=frozen(self.rho.diagonal().real.copy()),
+            population_errors=frozen(np.sqrt(variances.diagonal())),
+            mean_photons=measured(lambda draw: draw.moments.photons),
+            purity=purity,
+            fidelity=fidelity,
+            negative_volume=measured(lambda draw: draw.negative_volume),
+            squeezing_db=squeezing,
+            squeezing_angle=angle,
+            notes=tuple(notes),
+        )
+
+    def _notes(self) -> list[str]:
+        notes, trace = [], float(self.rho.trace().real)
+        if not self.positive:
+            notes.append(
+                f"This ρ is not positive: its lowest eigenvalue is {self.lowest_eigenvalue:.2g}. "
+                "A linear estimate need not be a physical state; maximum likelihood gives one."
+            )
+        if abs(trace - 1) > (0.05 if self._linear else 1e-3):
+            notes.append(f"Up to dimension {len(self.rho)} the trace of ρ is {trace:.3f}, not 1.")
+        if self._linear:
+            notes.append("⟨n⟩ and the squeezing come straight from the moments of the samples.")
+        elif isinstance(self.estimate, MaxLik) and self.estimate.efficiency < 1:
+            percent = 100 * self.estimate.efficiency
+            notes.append(f"These numbers are corrected for an efficiency of {percent:.3g} %.")
+        return notes
+
+    @cached_property
+    def _bare(self) -> _Draw:
+        """The estimate's own numbers, short of the one that needs σ_W."""
+        if isinstance(self.estimate, MaxLik):
+            return _Draw(self.rho, Moments.of_matrix(self.estimate.rho), math.nan)
+        return _Draw(self.rho, self._sample_moments(self.estimate.summary), math.nan)
+
+    @cached_property
+    def _draws(self) -> list[_Draw]:
+        """The estimate's own numbers, then those of each replica."""
+        own = self._bare._replace(negative_volume=self._volume(self._grid.values))
+        return [own] + [
+            value if isinstance(value, _Draw) else self._matrix_replica(value)
+            for value in self.replicas.values()
+        ]
+
+    def _matrix_replica(self, rho: Complexes) -> _Draw:
+        volume = self._volume(fock.wigner(rho, self._grid.q, self._grid.p[:, None]))
+        return _Draw(fock.resized(rho, len(self.rho)), Moments.of_matrix(rho), volume)
+
+    def _linear_replica(self, summary: Summary) -> _Draw:
+        replica, axis = self.estimate.refit(summary), self._grid.q
+        volume = self._volume(replica.on_grid(axis[-1], axis.size).values)
+        return _Draw(replica.density_matrix(len(self.rho)), self._sample_moments(summary), volume)
+
+    def _sample_moments(self, summary: Summary) -> Moments:
+        """Sums over ρ would weight its noisiest elements most, and x and x² need no truncation."""
+        return Moments.of_samples(summary, outlier_limit(self.estimate.summary))
+
+    @cached_property
+    def _grid(self) -> Grid:
+        efficiency = self.estimate.settings.get("efficiency", 1)
+        extent = float(np.clip(self.estimate.summary.reach / math.sqrt(efficiency), 1, 20))
+        return self.estimate.on_grid(extent, 2 * int(np.clip(2.5 * extent**2, 60, 200)) + 1)
+
+    @cached_property
+    def _negative(self) -> Floats:
+        """The area of each pixel of a negative region that is significant somewhere, else 0.
+
+        Counting every dip would give even the vacuum a negative volume, made of noise. Beyond
+        the reach of the samples there are only artefacts.
+        """
+        grid = self._grid
+        W = grid.values * (np.hypot(grid.q, grid.p[:, None]) <= grid.q[-1])
+        regions, _ = ndimage.label(W < 0)
+        significant = regions[W + _SIGNIFICANT * grid.sigma < -_ROUNDING]
+        return np.asarray(np.isin(regions, significant) * (grid.q[1] - grid.q[0]) ** 2)
+
+    def _volume(self, W: Floats) -> float:
+        return 0.0 - float(np.sum(W * self._negative))
+
+
+def _angle(own: _Draw, replicas: list[_Draw]) -> Measured:
+    noise = np.std([draw.moments.skew for draw in replicas]) if replicas else math.inf
+    if abs(own.moments.skew) <= 2.5 * noise:
+        return _UNKNOWN
+    turns = [cmath.phase(draw.moments.skew / own.moments.skew) / 2 for draw in replicas]
+    return Measured(cmath.phase(-own.moments.skew) / 2 % math.pi, float(np.std(turns, ddof=1)))
+
+
+def _within_one(name: str, number: Measured, notes: list[str]) -> Measured:
+    """`number` brought into [0, 1], with a note if that changed it."""
+    if math.isnan(number.value):
+        return number
+    shown = min(max(number.value, 0.0), 1.0)
+    if abs(shown - number.value) > _ROUNDING:
+        notes.append(
+            f"The {name} comes out as {number}, which no state can have; it is shown as {shown:g}."
+        )
+    return number._replace(value=shown)
