@@ -24,12 +24,15 @@ def find_step(x: Floats) -> float:
     return float(step) if even and np.ptp(x) < _MOST_LEVELS * step else 0.0
 
 
-def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generator) -> None:
+def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generator) -> Floats:
     """Move each sample, in place, to a point within its step, as the density at its phase suggests.
 
     Left on their levels, samples put a comb at k = 2π/step into W and add step²/12 to every
     variance; spread evenly, they add twice that. But the cumulative distribution is known exactly
     at the edges of the steps, and drawing from a spline through those points restores the rest.
+
+    Returns, for `loses_detail`, each group of phases' power at nearly the finest wave that the
+    steps can hold. Noise alone gives about 1.
     """
     low = x.min() - _PADDING * step
     levels = round((x.max() - low) / step) + _PADDING + 1
@@ -40,13 +43,22 @@ def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generato
         if theta is not None:
             turns = theta[part] / (2 * np.pi)
             cells[part] += levels * (np.rint(turns * groups).astype(np.intp) % groups)
-    counts = np.bincount(cells, minlength=groups * levels)
-    shares = _shares_within_steps(counts.reshape(groups, levels))
+    counts = np.bincount(cells, minlength=groups * levels).reshape(groups, levels)
+    shares = _shares_within_steps(counts)
     for part in chunks(x.size):
         cell = cells[part]
         subcell = (shares[cell] < rng.random((cell.size, 1), dtype=np.float32)).sum(axis=1)
         within = (subcell + rng.random(cell.size)) / _SUBCELLS - 0.5
         x[part] = low + (cell % levels + within) * step
+    filled = counts[counts.any(axis=1)]
+    amplitudes = filled @ np.exp(0.85j * np.pi * np.arange(levels))
+    return np.asarray(np.abs(amplitudes) ** 2 / filled.sum(axis=1))
+
+
+def loses_detail(powers: Floats, samples: int) -> bool:
+    """Whether the state has structure as fine as the steps, given the `powers` from `spread`."""
+    excess = powers.sum() - powers.size
+    return bool(excess > max(0.05**2 * samples, 10 + 6 * powers.size**0.5))
 
 
 def _shares_within_steps(counts: Indices) -> Floats:

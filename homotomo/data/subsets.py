@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from homotomo.arrays import Floats
 
-_CHUNK = 1 << 18
+_CHUNK = 1 << 16
 
 
 def subsample(values: NDArray[Any], size: int = 20_000) -> Floats:

@@ -30,7 +30,7 @@ def test_finds_the_step_of_printed_volts():
     ("state", "phases"),
     [(states.Fock(1), None), (states.Coherent(2), None), (states.Coherent(1), 6)],
 )
-def test_coarse_steps_leave_no_comb_no_blur_and_no_warning(state, phases, step):
+def test_coarse_steps_leave_no_comb_and_add_no_variance(state, phases, step):
     exact, data = digitised(state, step, phases)
     near_comb = 2 * np.pi / step + np.linspace(-2, 2, 9)
     assert max(abs(np.mean(np.exp(1j * k * data.x))) for k in near_comb) < 4 / J**0.5
@@ -38,9 +38,16 @@ def test_coarse_steps_leave_no_comb_no_blur_and_no_warning(state, phases, step):
     assert np.mean(data.x**2) == pytest.approx(np.mean(exact.x**2), rel=0.003, abs=step**2 / 60)
     assert np.abs(data.x - exact.x).max() < 1.05 * step
     assert data.origin.step == pytest.approx(step, rel=0.005)
-    assert data.origin.warnings + check(data).warnings == ()
+    assert check(data).warnings == ()
+    assert bool(data.origin.warnings) == (state == states.Fock(1) and step == SIGMA)
 
 
 def test_spreading_is_repeatable():
     first, second = (digitised(states.Vacuum(), 0.5, 6)[1] for _ in range(2))
     assert np.array_equal(first.x, second.x)
+
+
+def test_steps_coarser_than_the_fringes_are_reported():
+    (warning,) = digitised(states.Cat(), SIGMA, 12)[1].origin.warnings
+    assert "too coarse" in warning
+    assert digitised(states.Cat(), 0.25, 12)[1].origin.warnings == ()

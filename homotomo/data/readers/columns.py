@@ -8,12 +8,14 @@ import numpy as np
 
 from homotomo.data.readers import names, values
 from homotomo.data.readers.options import ReadOptions, option
+from homotomo.data.readers.per_phase import counts_time, one_for_each_phase
 from homotomo.data.readers.runs import Run, cleaned, require_readable
-from homotomo.data.readers.table import Column, Numbers, Table, is_called, listed, pick
+from homotomo.data.readers.table import Column, Table, is_called, listed, pick
 from homotomo.data.readers.units import UNSUPPORTED
+from homotomo.data.subsets import chunks
 from homotomo.validation import InputError
 
-_WIDEST_GUESS = 8  # among more unnamed columns than this, one that looks like phases is chance
+_FEW_ROWS = 500  # with fewer, whether a column has tails does not show reliably
 
 
 def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Column, str]]:
@@ -25,7 +27,7 @@ def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Colum
     free = [c for c in table.columns if c is not x and c is not phase and _has_numbers(c)]
     aside = _set_aside(free, x)
     free = [c for c in free if c not in aside]
-    if x is None and phase is None and (runs := _one_for_each_phase(table, free, options)):
+    if x is None and phase is None and (runs := one_for_each_phase(table, free, options)):
         return runs, aside
     phase = phase or _named_phase(table, free)
     vouched = phase is not None
@@ -50,92 +52,16 @@ def _stated(table: Table, wanted: str | None, setting: str) -> Column | None:
 def _has_numbers(column: Column) -> bool:
     named = names.is_phase(column.name) or names.is_quadrature(column.name)
     named = named or bool(column.unreadable and names.phases_in([column.name]))
-    return named or values.within(column.values, -math.inf, math.inf).any().item()
-
-
-def _counts_time(column: Column) -> bool:
-    return names.is_clock(column.name) or values.is_counter(column.values)
+    pieces = (column.values[piece] for piece in chunks(column.values.size))
+    return named or any(values.within(piece, -math.inf, math.inf).any() for piece in pieces)
 
 
 def _set_aside(free: list[Column], x: Column | None) -> dict[Column, str]:
     # A column called "shot" that counts the pulses is no record of shot noise.
     noisy = [c for c in free if not names.is_phase(c.name) or re.search(r"\d", c.name)]
-    noisy = [c for c in noisy if c.values.size > 1 and not _counts_time(c)]
+    noisy = [c for c in noisy if c.values.size > 1 and not counts_time(c)]
     roles = names.roles([c.name for c in noisy] + ([""] if x else []))
     return {c: role for c, role in zip(noisy, roles, strict=False) if role != "signal"}
-
-
-def _one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Run]:
-    """A run for each column, if they are all quadratures and none holds phases."""
-    free = [c for c in free if not _counts_time(c)]
-    if len(free) < 2:
-        return []
-    found = {c: names.phases_in([c.name]) for c in free}
-    marked = [c for c, phase in found.items() if phase and values.is_noise(c.values)]
-    phase_like = [c for c in free if names.is_phase(c.name) and not found[c]]
-    if len(marked) > 1 and not phase_like:
-        chosen = [c for c in free if found[c]]
-    else:
-        noisy = sum(values.is_noise(c.values[1:]) for c in free[:50])
-        if phase_like or noisy < (len(free) if len(free) <= _WIDEST_GUESS else 5):
-            return []
-        chosen = free
-    for column in chosen:
-        require_readable(table, column)
-    if not any(column.name for column in chosen):
-        return _matrix_runs(table, chosen, options)
-    if not options.phase_range and not names.phases_in([column.name for column in chosen]):
-        return []
-    note = f"A column of quadratures for each phase: {listed([c.name for c in chosen])}."
-    if unused := [c.name for c in table.columns if c.name and c not in chosen]:
-        note += f" Empty or of another kind: {listed(unused)}."
-    return [
-        cleaned(Run(table, f"{table.label}/{c.name}", _unpadded(c), note=note), c.example)
-        for c in chosen
-    ]
-
-
-def _matrix_runs(table: Table, columns: list[Column], options: ReadOptions) -> list[Run]:
-    count, length = len(columns), columns[0].values.size
-    if len({(column.variable, column.values.size) for column in columns}) > 1:
-        return []
-    first = np.array([column.values[0] for column in columns], dtype=np.float64)
-    steps = np.diff(first) if (np.abs(first) < 1e4).all() else np.zeros(1)
-    headed = count > 2 and steps.min() > 0 and (count > 9 or np.ptp(steps) < 0.02 * steps.min())
-    headed = headed or (count > 3 and steps.min() >= 5 and not (first % 2.5).any())
-    if not headed and not options.phase_range:
-        if count == 2 or options.phase_invariant:
-            return [] if count == 2 else _unphased(table, columns)
-        raise InputError(
-            f"its {count:,} columns of {length:,} numbers all look like quadratures. If each is "
-            f"one phase, set {option('phase_range')}; otherwise set {option('x_column')} and "
-            f"{option('phase_column')}. {UNSUPPORTED}"
-        )
-    if not options.layout and not headed and (count > 181 or length < 4 * count):
-        raise InputError(
-            f"its matrix may hold {count:,} phases of {length:,} pulses, or the reverse. Set "
-            f"{option('layout')} to say whether each phase fills a column or a row."
-        )
-    if not headed:
-        return _unphased(table, columns)
-    note = f"A matrix of {count:,} phases by {length - 1:,} pulses, each headed by its phase."
-    return [
-        cleaned(Run(table, table.label, _unpadded(c)[1:], first[k : k + 1], note=note), c.example)
-        for k, c in enumerate(columns)
-    ]
-
-
-def _unphased(table: Table, columns: list[Column]) -> list[Run]:
-    note = f"A matrix of {len(columns):,} phases by {columns[0].values.size:,} pulses."
-    return [cleaned(Run(table, table.label, c.values, note=note), c.example) for c in columns]
-
-
-def _unpadded(column: Column) -> Numbers:
-    """Without the empty cells below a column that is shorter than its neighbours."""
-    filled = column.values == column.values
-    return (
-        column.values if column.unreadable else column.values[: filled.size - filled[::-1].argmax()]
-    )
 
 
 def _named_phase(table: Table, free: list[Column]) -> Column | None:
@@ -171,13 +97,20 @@ def _guessed_phase(
         possible = [c for c in possible if not values.is_constant(c.values)]
     if len(possible) > 1:  # a clock, or a clipped signal, beside the phases
         possible = [c for c in possible if _spans_an_angle(c)] or possible
-    if len(possible) > 1 and pair:  # few rows, so that tails do not show
-        possible = [c for c in possible if values.typical(c.values).min(initial=0) >= 0] or possible
     if len(possible) > 1:
         raise _several(table, possible, "phases", "phase_column")
-    if not possible:
-        possible = [c for c in free if pair and c.values.size < 500 and _spans_an_angle(c)]
+    if pair and all(c.values.size < _FEW_ROWS and not _is_orderly(c) for c in possible):
+        signed = [c for c in free if values.typical(c.values).min(initial=0) < 0]
+        possible = possible or [c for c in free if signed and c not in signed]
+        possible = [c for c in possible if c.values.size < _FEW_ROWS and _spans_an_angle(c)]
     return possible[0] if len(possible) == 1 else None
+
+
+def _is_orderly(column: Column) -> bool:
+    """Whether it never falls, or takes a few values equally often, as quadratures would not."""
+    sample = values.typical(column.values)
+    counts = np.unique(sample, return_counts=True)[1]
+    return bool((np.diff(sample) >= 0).all() or counts.min() > max(1, 0.4 * counts.max()))
 
 
 def _spans_an_angle(column: Column) -> bool:

@@ -58,6 +58,8 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
         width = max(width, len(rows[start]))
     start, names = _names_above(lines, start, width, dialect)
     textual = {k for k in range(min(width, _INSPECTED)) if any(_at(rows[typical[-1]], {k}))}
+    if width <= _INSPECTED and not any(any(row[width - 1 :]) for row in rows.values()):
+        textual.add(width - 1)  # each line ends with a separator
     return Header(start, names or ("",) * width, frozenset(textual - set(counts)))
 
 

@@ -59,7 +59,10 @@ def cleaned(run: Run, example: str = "") -> Run:
     keep = np.ones(run.x.size, dtype=bool)
     losses, missing = [], 0
     for kind, array, bounds in tests:
-        bad = keep & ~values.within(array, *bounds)
+        inside = values.within(array, *bounds)
+        if inside.all():
+            continue
+        bad = keep & ~inside
         keep &= ~bad
         dropped = array[bad]
         wild = dropped[values.within(dropped, -np.inf, np.inf)]

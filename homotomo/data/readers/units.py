@@ -58,7 +58,7 @@ def _within_a_turn(levels: Floats, theta: Floats, vouched: bool) -> str:
     if fills(theta, math.pi) or _are_round_angles(levels):
         return "rad"
     span = levels[-1] - levels[0]
-    other_unit = span < 0.6 or (span < 2.05 and fills(theta, 1.0))
+    other_unit = span < 0.6 or (np.abs(levels).max() < 2.05 and fills(theta, 1.0))
     return "" if other_unit or not (vouched or span > 2.05) else "rad"
 
 
@@ -80,13 +80,29 @@ def _beyond_a_turn(levels: Floats, theta: Floats, x: Floats | None, vouched: boo
             return "rad"
         if as_deg > max(6, 3 * as_rad) and span > 85:
             return "deg"
-    if fills(theta, 180):
-        return "deg"
-    if fills(theta, math.pi) and not is_whole(levels):
-        return "rad"
     # Radians get beyond a turn only by unwrapping, which leaves no jumps.
-    jumps = np.abs(np.diff(theta)).max() > max(2 * math.pi, span / 20)
-    return "deg" if jumps and span > 85 and np.abs(levels).max() < 400 else ""
+    jumps = np.abs(np.diff(theta)).max() > max(2 * math.pi, span / 5)
+    if jumps and span > 85 and np.abs(levels).max() < 400:
+        return "deg"
+    fitting = [unit for unit in ("deg", "rad") if _whole_half_turns(levels * RADIANS_IN[unit])]
+    return fitting[0] if fitting else ""
+
+
+def _whole_half_turns(levels: Floats) -> bool:
+    """Whether angles start and end on multiples of π, more closely than chance would allow."""
+    gaps = np.diff(levels)
+    gap = float(np.median(gaps))
+    even = np.ptp(gaps) < 0.1 * gap
+    slack = 0.003 if even else min(12 * gap, 0.06)
+    start, end, beyond = (
+        abs(math.remainder(angle, period)) < slack
+        for angle, period in (
+            (levels[0], math.pi / 2),
+            (levels[-1] - levels[0], math.pi),
+            (levels[-1] - levels[0] + gap, math.pi),
+        )
+    )
+    return bool(np.ptp(levels) > 1 and start and (end or beyond))
 
 
 def _are_round_angles(levels: Floats) -> bool:

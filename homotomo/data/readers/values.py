@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from homotomo.arrays import Floats
 from homotomo.data.readers.table import Numbers
-from homotomo.data.subsets import subsample
+from homotomo.data.subsets import chunks, subsample
 
 _NEVER_A_PHASE = 1e8
 _NEVER_A_VALUE = 1e30
@@ -39,8 +39,12 @@ def value_limits(values: Numbers) -> tuple[float, float]:
 
 def within(values: Numbers, low: float, high: float) -> NDArray[np.bool_]:
     """Where values lie strictly between the bounds, which NaN does not."""
-    with np.errstate(all="ignore"):
-        return (values > np.float64(low)) & (values < np.float64(high))
+    inside = np.empty(values.size, dtype=bool)
+    for part in chunks(values.size):
+        with np.errstate(all="ignore"):
+            piece = values[part].astype(np.float64)
+        np.logical_and(piece > low, piece < high, out=inside[part])
+    return inside
 
 
 def _below(sample: Floats, limit: float) -> Floats:
@@ -110,7 +114,7 @@ def fills(sample: Floats, period: float) -> bool:
 def dependence(x: Floats, theta: Floats) -> float:
     """By how many standard deviations the distribution of x depends on θ (radians, modulo 2π)."""
     phase_bins, x_bins = 24, 6
-    if x.size < 10 * phase_bins:
+    if x.size < 2 * phase_bins:
         return 0.0
     rows = np.floor(theta * (phase_bins / (2 * np.pi))).astype(np.intp) % phase_bins
     columns = np.searchsorted(np.quantile(x, np.arange(1, x_bins) / x_bins), x)

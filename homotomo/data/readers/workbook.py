@@ -41,8 +41,8 @@ def _as_text(rows: Iterable[tuple[Any, ...]]) -> str:
     lines: list[str] = []
     width = 0
     for row in rows:
-        width = max(width, len(row))
-        limits.require_at_most(width * len(lines), limits.MAX_NUMBERS, "or more cells")
         cells = ("" if cell is None else " ".join(str(cell).split()) for cell in row)
-        lines.append("\t".join(cells).replace('"', "'"))
+        lines.append("\t".join(cells).replace('"', "'").rstrip("\t"))
+        width = max(width, lines[-1].count("\t") + 1)
+        limits.require_at_most(width * len(lines), limits.MAX_NUMBERS, "or more cells")
     return "".join(line + "\t" * (width - 1 - line.count("\t")) + "\n" for line in lines)

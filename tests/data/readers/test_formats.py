@@ -5,7 +5,7 @@ import numpy as np
 import param
 import pytest
 
-from homotomo.data.readers import ReadError, ReadOptions, limits, load, reading
+from homotomo.data.readers import ReadError, ReadOptions, assembly, limits, load
 from homotomo.validation import InputError, ResultWarning
 from tests.data.readers.files import (
     DEGREES,
@@ -209,6 +209,6 @@ def test_names_in_uploads_are_only_labels(tmp_path):
     ],
 )
 def test_limits(monkeypatch, limit, files):
-    monkeypatch.setattr(reading if limit == "MAX_SAMPLES" else limits, limit, 5)
+    monkeypatch.setattr(assembly if limit == "MAX_SAMPLES" else limits, limit, 5)
     with pytest.raises(ReadError, match=r"Too large.* limit is 5\b"):
         samples(files)

@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 
@@ -197,3 +199,18 @@ def test_setting_numbers_need_a_phase_range():
     with pytest.raises(ReadError, match="--phase-range"):
         samples(content)
     assert_holds(samples(content, phase_range="0:150"), MATRIX, MATRIX_THETA)
+
+
+def test_rising_means_and_a_time_axis_are_not_taken_for_a_matrix_s_phases():
+    theta = np.linspace(0.5, 2.5, 12)[:, None] * np.ones(100)
+    x = measure(theta) - 60 * np.cos(theta)
+    assert_holds(samples(text(np.arange(100) / 50, *x), phase_range="0.5:2.5"), x, theta)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_few_phases_over_part_of_a_half_turn_are_read_rightly_or_not_at_all(seed):
+    theta = np.random.default_rng(seed).uniform(0.2, 2.7, 100)
+    x = states.Fock(20).sample(100, seed).x
+    assert_holds(samples(text(np.degrees(theta), x, top="phase,x\n")), x, theta)
+    with contextlib.suppress(ReadError):
+        assert_holds(samples(text(x, np.degrees(theta))), x, theta)
