@@ -9,12 +9,12 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from homotomo.cli import reconstruct, serve
+from homotomo.cli import paper, reconstruct, serve
 from homotomo.export.about import written_by
 from homotomo.export.plain import one_line, spelt
 from homotomo.validation import InputError
 
-_COMMANDS = (serve, reconstruct)
+_COMMANDS = (serve, reconstruct, paper)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -40,7 +40,7 @@ def publication_figure(results: Results) -> Figure:
     if len(results.estimates) > _MAX_ESTIMATES:
         raise InputError(f"A figure holds {_MAX_ESTIMATES} estimates at most.")
     labels = ["Target"] * (results.target is not None) + _legend_labels(results.estimates)
-    columns = len(labels) if sum(len(label) + 8 for label in labels) < 130 else 2
+    columns = _legend_columns(labels)
     sheet = _Sheet()
     if len(labels) == 1:
         maps, cuts = _beside(sheet, _titles(results, 2.6)[0])
@@ -184,6 +184,12 @@ def _legend_labels(estimates: Sequence[Estimate]) -> list[str]:
     """With the settings, where a method appears more than once."""
     methods = Counter(estimate.method for estimate in estimates)
     return [e.label if methods[e.method] == 1 else f"{e.label} ({_settings(e)})" for e in estimates]
+
+
+def _legend_columns(labels: list[str]) -> int:
+    """As many as fit across the page, counting in letters, with eight for each sample of line."""
+    widths = [len(label) + 8 for label in labels]
+    return len(labels) if sum(widths) <= 120 else max(120 // max(widths), 1)
 
 
 def _settings(estimate: Estimate) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik import MaxLik
@@ -27,14 +29,18 @@ class Recipe(NamedTuple):
         return cls(estimate.method, settings)
 
     def checked(self) -> Self:
-        """This recipe, if it holds only known names and plain numbers. `fit` checks their range."""
+        """This recipe in plain numbers, if all its names are known. `fit` checks their range."""
         if self.method not in METHODS:
             raise InputError(f"there is no method {self.method!r:.40}.")
         known = METHODS[self.method].settings + ("gap",) * (self.method == MaxLik.method)
-        for name, value in self.settings.items():
+        plain = {
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in self.settings.items()
+        }
+        for name, value in plain.items():
             if name not in known or not isinstance(value, int | float):
                 raise InputError(f"{self.method} has no setting {name!r:.40} = {value!r:.40}.")
-        return self
+        return self._replace(settings=plain)
 
     def fit(self, data: Quadratures) -> Estimate:
         """The estimate. Its doubts stay in its `warnings`."""
