@@ -48,7 +48,7 @@ def _run(arguments: list[str]) -> int:
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_parser(subparsers)
-    if not arguments or re.match(r"--(?!help|version)", arguments[0]):
+    if not arguments or re.match(r"-(?!h$|-help$|-version$)", arguments[0]):
         arguments = ["serve", *arguments]
     try:
         args = parser.parse_args(arguments)

@@ -40,7 +40,7 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "reconstruct",
         usage="%(prog)s FILE... [options]",
-        help="Reconstruct W from files, and print or export the result.",
+        help="reconstruct W from files, and print or export the result",
         description="Reconstruct the Wigner function, and print what to quote and what to doubt.",
     )
     parser.add_argument(

@@ -189,7 +189,7 @@ def _legend_labels(estimates: Sequence[Estimate]) -> list[str]:
 def _legend_columns(labels: list[str]) -> int:
     """As many as fit across the page, counting in letters, with eight for each sample of line."""
     widths = [len(label) + 8 for label in labels]
-    return len(labels) if sum(widths) <= 120 else max(120 // max(widths), 1)
+    return len(labels) if sum(widths) <= 114 else max(114 // max(widths), 1)
 
 
 def _settings(estimate: Estimate) -> str:
