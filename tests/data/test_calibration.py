@@ -29,6 +29,7 @@ NAMED = {
     "file with phases": {"run.csv": SIGNAL, "ShotNoise.csv": text(THETA, VACUUM)},
     "beside squeezed vacuum": {"squeezed_vacuum.csv": SIGNAL, "vacuum.npy": npy(VACUUM)},
     "shared prefix": {"sqz_run.csv": SIGNAL, "sqz_vac.npy": npy(VACUUM.reshape(3, -1))},
+    "joined words": {"run.csv": SIGNAL, "vacuumnoise.csv": text(THETA, VACUUM)},
     "folder": {"a.zip": zipped({"day/signal/1.csv": SIGNAL, "day/vacuum/1.npy": npy(VACUUM)})},
     "column": {"a.csv": text(THETA, VACUUM, VOLTS, top="phase,shot noise,detector\n")},
     "variable": {"a.npz": npz(x=VOLTS, theta=THETA, x_vac=VACUUM, theta_vac=THETA)},

@@ -56,11 +56,19 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
     # Without trailing separators, columns of unequal length are widest at the top.
     if dialect.separator and all(map(dialect.is_number, rows[start][width:])):
         width = max(width, len(rows[start]))
+    numbering = [str(k) for k in range(width)]
+    if rows[start] in (numbering, ["", *numbering[:-1]]) and _has_fractions(rows, typical, dialect):
+        # pandas heads unnamed columns 0, 1, 2.
+        return Header(start + 1, ("",) * width, frozenset())
     start, names = _names_above(lines, start, width, dialect)
     textual = {k for k in range(min(width, _INSPECTED)) if any(_at(rows[typical[-1]], {k}))}
     if width <= _INSPECTED and not any(any(row[width - 1 :]) for row in rows.values()):
         textual.add(width - 1)  # each line ends with a separator
     return Header(start, names or ("",) * width, frozenset(textual - set(counts)))
+
+
+def _has_fractions(rows: dict[int, list[str]], among: list[int], dialect: Dialect) -> bool:
+    return sum(dialect.mark in rows[i][-1] for i in among) > 0.9 * len(among)
 
 
 def _at(row: list[str], indices: set[int]) -> list[str]:

@@ -4,6 +4,7 @@ Both decoders are compiled code that a damaged file can crash or hang, which mus
 or a notebook with it.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from homotomo.validation import InputError
 
 _SCRIPT = Path(__file__).with_name("to_npz.py")
 _SECONDS, _BYTES_A_SECOND = 30, 2e6
+_LEAST_MEMORY = 2_000_000_000  # bytes of address space; deflate packs up to a thousandfold
 
 
 def read_isolated(sources: Sequence[Source]) -> list[dict[str, Numbers]]:
@@ -27,14 +29,17 @@ def read_isolated(sources: Sequence[Source]) -> list[dict[str, Numbers]]:
     with tempfile.TemporaryDirectory(prefix="homotomo-") as scratch:
         folder = Path(scratch)
         paths = [_on_disk(source, folder / f"{i}.in") for i, source in enumerate(sources)]
-        bounds = (limits.MAX_NUMBERS, limits.MAX_UNPACKED_BYTES)
+        size = sum(source.size for source in sources)
+        memory = _LEAST_MEMORY + min(1000 * size, 4 * limits.MAX_UNPACKED_BYTES)
+        bounds = (limits.MAX_NUMBERS, limits.MAX_UNPACKED_BYTES, memory)
         try:
             subprocess.run(
                 [sys.executable, "-P", str(_SCRIPT), scratch, *map(str, bounds)],
                 input=b"\0".join(map(bytes, paths)),
                 capture_output=True,
                 check=False,
-                timeout=_SECONDS + sum(source.size for source in sources) / _BYTES_A_SECOND,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves memory
+                timeout=_SECONDS + size / _BYTES_A_SECOND,
             )
         except subprocess.TimeoutExpired:
             pass  # like a crash, it shows as a missing result, which tells the file at fault

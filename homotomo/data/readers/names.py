@@ -28,7 +28,7 @@ _NUMBER = re.compile(
 def words(name: str) -> list[str]:
     """The words of a name in lower case, split at punctuation, digits and inner capitals."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    return re.findall(r"[^\W\d_]+|°", spaced.lower())
+    return re.findall(r"[^\W\d_]+|°", re.sub("vacuum|shotnoise", r" \g<0> ", spaced.lower()))
 
 
 def _leaf_words(name: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Tables with a column of quadratures for each phase."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +26,11 @@ def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -
     free = [c for c in free if not counts_time(c)]
     if len(free) < 2:
         return []
+    listing = [c for c in free if names.is_phase(c.name) and c.values.size == len(free) - 1 > 1]
+    if len(listing) == 1 and all(c.values.size >= len(free) for c in free if c not in listing):
+        free.remove(listing[0])
+        if runs := _numbered_runs(table, free, listing[0]):
+            return runs
     found = {c: names.phases_in([c.name]) for c in free}
     marked = [c for c, phase in found.items() if phase and values.is_noise(c.values)]
     phase_like = [c for c in free if names.is_phase(c.name) and not found[c]]
@@ -43,10 +49,24 @@ def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -
         return []
     note = f"A column of quadratures for each phase: {listed([c.name for c in chosen])}."
     if unused := [c.name for c in table.columns if c.name and c not in chosen]:
-        note += f" Empty or of another kind: {listed(unused)}."
+        note += f" Not used as such: {listed(unused)}."
     return [
         cleaned(Run(table, f"{table.label}/{c.name}", _unpadded(c), note=note), c.example)
         for c in chosen
+    ]
+
+
+def _numbered_runs(table: Table, columns: list[Column], phases: Column) -> list[Run]:
+    """Variables numbered in order, as a MATLAB cell array's are, with a list of their phases."""
+    found = names.phases_in([column.name for column in columns]) or []
+    if len(found) < 2 or (np.diff([number for number, _ in found]) != 1).any():
+        return []
+    unit = names.unit_in(phases.name)
+    note = f'A variable for each phase, in the order of "{phases.name}".'
+    run = Run(table, table.label, phases.values, unit=None if unit == "other" else unit, note=note)
+    return [
+        cleaned(replace(run, x=column.values, theta=phases.values[k : k + 1]))
+        for k, column in enumerate(columns)
     ]
 
 

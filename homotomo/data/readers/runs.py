@@ -56,6 +56,8 @@ def cleaned(run: Run, example: str = "") -> Run:
     if run.theta is not None and run.is_scan:
         limit = values.phase_limit(run.theta)
         tests.insert(0, ("phase", run.theta, (-limit, limit)))
+    elif run.theta is not None and not values.within(run.theta, -1e8, 1e8).all():
+        raise InputError(f"its phase is given as {run.theta[0]:g}, which is no angle.")
     keep = np.ones(run.x.size, dtype=bool)
     losses, missing = [], 0
     for kind, array, bounds in tests:

@@ -1,10 +1,11 @@
 """The script that `isolated` runs: it rewrites MATLAB and HDF5 files as .npz.
 
-Arguments: a folder for the results, the most numbers, the most unpacked bytes. Paths arrive on
-standard input. File i gives i.npz, or i.txt with the reason why not. To start quickly it imports
-nothing from the package.
+Arguments: a folder for the results, the most numbers, the most unpacked bytes, the most memory.
+Paths arrive on standard input. File i gives i.npz, or i.txt with the reason why not. To start
+quickly it imports nothing from the package.
 """
 
+import contextlib
 import os
 import struct
 import sys
@@ -116,4 +117,9 @@ def main(folder: Path, most_numbers: int, most_bytes: int) -> None:
 
 
 if __name__ == "__main__":
+    if sys.platform == "linux":  # one damaged size can ask for all the memory there is
+        import resource
+
+        with contextlib.suppress(ValueError):  # a lower limit is already in force
+            resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[4]), int(sys.argv[4])))
     main(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))

@@ -31,7 +31,7 @@ def guess_unit(theta: Floats, x: Floats | None, *, vouched: bool) -> str:
         raise InputError(
             f"The phases would be {levels[0]:g}, {levels[1]:g} and so on to {levels[-1]:g}, which "
             f"look like serial numbers. Give the phases with {option('phase_range')}, or set "
-            f"{option('phase_unit')} if these are phases."
+            f"{option('phase_unit')} if these are phases." + ("" if vouched else f" {UNSUPPORTED}")
         )
     elif np.abs(levels).max() < _ONE_TURN:
         unit = _within_a_turn(levels, theta, vouched)
@@ -66,7 +66,7 @@ def _beyond_a_turn(levels: Floats, theta: Floats, x: Floats | None, vouched: boo
     span = levels[-1] - levels[0]
     if x is None and not vouched:  # bare numbers in names may be powers, dates or run numbers
         regular = levels[0] == 0 or np.ptp(np.diff(levels)) < 0.01
-        plain = fills(theta, 180) or (regular and span >= 120)
+        plain = fills(theta, 180) or (regular and span >= (120 if (levels % 15).any() else 90))
         return "deg" if plain and np.abs(levels).max() <= 360 else ""
     if x is None or levels.size < min(theta.size / 3, 400):  # repeated settings
         if _are_round_angles(levels):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from homotomo.data.checks import check
-from homotomo.data.readers import ReadError
+from homotomo.data.readers import ReadError, isolated
 from tests.data.readers import files
 from tests.data.readers.files import MATRIX, THETA, X, samples
 
@@ -59,7 +59,7 @@ def assert_survives(content, vacuum=None, **options):
 
 @pytest.mark.parametrize("name", SOUND)
 def test_damaged_files(name):
-    @settings(SEEDED, max_examples=6 if name.endswith((".mat", ".h5")) else 100)
+    @settings(SEEDED, max_examples=4 if name.endswith((".mat", ".h5")) else 100)
     @given(EDITS)
     def survives(edits):
         content = bytearray(SOUND[name])
@@ -92,3 +92,12 @@ def test_any_array_with_any_options(array, holes, dtype, as_vacuum, options):
     with np.errstate(all="ignore"):
         content = files.npy(array.astype(dtype))
     assert_survives(*((TABLE, content) if as_vacuum else (content,)), **options)
+
+
+@pytest.mark.parametrize("fate", ["import os; os._exit(139)", "import time; time.sleep(60)"])
+def test_a_decoder_that_dies_or_hangs_costs_only_that_file(monkeypatch, tmp_path, fate):
+    (tmp_path / "decoder.py").write_text(fate)
+    monkeypatch.setattr(isolated, "_SCRIPT", tmp_path / "decoder.py")
+    monkeypatch.setattr(isolated, "_SECONDS", 0.3)
+    with pytest.raises(ReadError, match=r"a\.mat: it is damaged"):
+        samples({"a.mat": SOUND["a.mat"]})

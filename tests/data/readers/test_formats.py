@@ -45,6 +45,10 @@ SCANS = {
 SETTINGS_FILES = {
     "variables": {"a.npz": npz(**{f"quad_{d}deg": x for d, x in BY_PHASE.items()})},
     "matrix and phases": {"a.npz": npz(data=MATRIX.T, phases=SETTINGS)},
+    "cells and phases": {"a.mat": mat(data=np.fromiter(MATRIX, object), theta=SETTINGS)},
+    "names and phases": {
+        "a.npz": npz(phases=SETTINGS, **{f"q{d}": x for d, x in BY_PHASE.items()})
+    },
     "two matrices": {"a.npz": npz(x=MATRIX, theta=MATRIX_THETA.reshape(6, -1))},
     "phase inside": {f"{k}.mat": mat(x=x, theta=d) for k, (d, x) in enumerate(BY_PHASE.items())},
     "constant columns": {
@@ -118,6 +122,7 @@ def test_bad_paths(source):
     ("content", "cause"),
     [
         (npy(np.array([{}, {}])), "pickled"),
+        (npz(x=X, theta=np.nan), "no angle"),
         (npy(X + 1j), "complex"),
         (npy(PAIRS)[:-9], "cut off"),
         (npz(x=X, theta=THETA[:-1]), "has 600 values"),
@@ -126,7 +131,7 @@ def test_bad_paths(source):
         (b"", "no rows of numbers"),
         (mat(x=X, theta=THETA)[:300], "damaged"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_refusals_name_the_file_and_the_cause(content, cause):
     with pytest.raises(ReadError, match=rf"run\.dat.*{cause}"):

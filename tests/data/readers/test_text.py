@@ -15,6 +15,7 @@ LAYOUTS = {
     "x first in degrees": text(X, DEGREES, sep=" "),
     "padded": text(THETA, X, sep="    ", end="  \r\n  "),
     "row numbers": text(ROWS, X, THETA),
+    "numbered columns": text(ROWS, THETA, X, top=",0,1\n"),
     "clock": text(ROWS * 1e-6, THETA, X),
     "constant column": text(THETA, X, 0 * ROWS + 5),
     "time stamps": text(STAMPS, THETA, X, top="when,theta,x\n"),
