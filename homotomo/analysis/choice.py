@@ -47,14 +47,6 @@ class OrderTable:
             M = min(least + max(1, round(0.2 * least + 0.15 * min(N, least))), top_m)
         return N, M
 
-    def error(self, N: int, M: int) -> Floats:
-        """The estimated d_L2 of every truncation up to (N, M)."""
-        best_n, best_m = self.best()
-        signal = self.signal[: best_n + 3, : best_m + 1]
-        n, m = np.ix_(*(np.arange(top + 1) for top in (N, M)))
-        kept = signal[np.minimum(n, len(signal) - 1), np.minimum(m, signal.shape[1] - 1)]
-        return np.sqrt(self.noise[n, m] + np.maximum(signal[-1, -1] - kept, 0))
-
 
 def order_table(summary: Summary, L: float, N: int, M: int) -> OrderTable:
     """The table up to (N, M). Orders that the phases do not support are never recommended."""
@@ -98,7 +90,21 @@ def choose_series(
     whole = L if summary.reach <= L else natural
     given = None if M is None else round(M * whole / L)
     N, chosen = natural_table(summary, whole).best(N, given)
-    return L, N, round(chosen * L / whole) if M is None else M
+    return L, N, min(round(chosen * L / whole), MAX_M) if M is None else M
+
+
+def error_map(series: Series) -> Floats:
+    """The estimated d_L2 of every truncation within that of `series`, indexed [N, M]."""
+    table = order_table(series.summary, series.L, series.N, series.M)
+    _, best_n, best_m = choose_series(series.summary, series.L)
+    # Terms well beyond the recommended orders are taken for noise alone. Those that the phases do
+    # not support are ghosts of lower terms, so whatever they hold is error.
+    top_n = min(best_n + 2, series.summary.phases.max_order, series.N)
+    signal = table.signal[: top_n + 1, : best_m + 1]
+    n, m = np.ix_(np.arange(series.N + 1), np.arange(series.M + 1))
+    left_out = signal[-1, -1] - signal[np.minimum(n, top_n), np.minimum(m, best_m)]
+    ghosts = table.signal - table.signal[np.minimum(n, series.summary.phases.max_order), m]
+    return np.sqrt(table.noise + np.maximum(left_out, 0) + np.maximum(ghosts, 0))
 
 
 @dataclass(frozen=True)

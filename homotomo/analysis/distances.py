@@ -19,7 +19,7 @@ def l2_distance(estimate: Estimate, target: State) -> float:
     A region has to be named: the noise of back-projection is not square-integrable over the plane.
     """
     extent = max(6, math.ceil(target.reach))
-    return grid_distance(estimate.on_grid(extent, _points(extent)), target)
+    return grid_distance(estimate.on_grid(extent, grid_points(extent)), target)
 
 
 def grid_distance(grid: Grid, target: State) -> float:
@@ -43,7 +43,7 @@ def target_grid(target: State, extent: float, points: int) -> Floats:
 def squared_norm(target: State) -> float:
     """∫W² dq dp, which is the purity over 2π."""
     extent = math.ceil(target.reach) + 1
-    points = _points(extent)
+    points = grid_points(extent)
     return float(
         np.sum(target_grid(target, extent, points) ** 2) * (2 * extent / (points - 1)) ** 2
     )
@@ -77,6 +77,6 @@ def _projection(target: State, L: float, N: int, M: int) -> Complexes:
     return frozen((degrees(N, M) + 1) * overlap / count)
 
 
-def _points(extent: float) -> int:
-    """Enough to resolve the fringes of any state that fits."""
+def grid_points(extent: float) -> int:
+    """Points a side that resolve the fringes of any state within ±extent."""
     return max(201, 2 * math.ceil(0.8 * extent**2) + 1)

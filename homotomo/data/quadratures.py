@@ -1,13 +1,11 @@
 """Homodyne samples in the package's convention."""
 
 import math
-import sys
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.arrays import Floats, frozen
-from homotomo.cache import Cache
 from homotomo.data.binning import histogram
 from homotomo.data.origin import Origin
 from homotomo.data.summary import Summary
@@ -61,7 +59,7 @@ class Quadratures:
         self._x, self._theta = frozen(values), frozen(phases)
         self._phase_invariant = bool(phase_invariant)
         self.origin = origin or Origin()
-        self._cache = Cache(sys.maxsize)
+        self._made: dict[str, Summary] = {}
 
     @property
     def x(self) -> Floats:
@@ -81,8 +79,10 @@ class Quadratures:
     @property
     def summary(self) -> Summary:
         """The histogram that all estimates work from. The samples are walked once, on first use."""
-        theta = None if self._phase_invariant else self._theta
-        return self._cache.get("summary", lambda: Summary(*histogram(self._x, theta)))
+        if not self._made:  # threads that race here still all get the same one
+            theta = None if self._phase_invariant else self._theta
+            self._made.setdefault("summary", Summary(*histogram(self._x, theta)))
+        return self._made["summary"]
 
     def __repr__(self) -> str:
         return f"<Quadratures: {len(self):,} samples, {self.summary.phases}>"

@@ -69,12 +69,12 @@ class State(param.Parameterized):
     def rotated(self, angle: float) -> Self:
         """This state turned anticlockwise by a further `angle`, in radians."""
         total = self.rotation + real_number("angle", angle)
-        return self._replaced(rotation=math.remainder(total, 2 * math.pi))
+        return self.replaced(rotation=math.remainder(total, 2 * math.pi))
 
     def with_loss(self, loss: float) -> Self:
         """This state after losing a further fraction `loss` of its light."""
         further = real_number("loss", loss, 0, 1)
-        return self._replaced(loss=min(self.loss + further * (1 - self.loss), 1.0))
+        return self.replaced(loss=min(self.loss + further * (1 - self.loss), 1.0))
 
     @overload
     def wigner(self, q: float, p: float) -> float: ...
@@ -164,7 +164,8 @@ class State(param.Parameterized):
             if name not in ("rotation", "loss") or getattr(self, name) or declared[name].default
         }
 
-    def _replaced(self, **changes: float) -> Self:
+    def replaced(self, **changes: object) -> Self:
+        """This state with some of its parameters set to other values."""
         return type(self)(**self._arguments() | changes)
 
     def _identity(self) -> Hashable:

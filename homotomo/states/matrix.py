@@ -31,7 +31,7 @@ class MatrixState(State):
 
     @property
     def _rho(self) -> Complexes:
-        return _lossy_matrix(self._replaced(rotation=0.0))
+        return _lossy_matrix(self.replaced(rotation=0.0))
 
     @property
     def reach(self) -> float:
@@ -51,7 +51,7 @@ class MatrixState(State):
 
     def _sampler(self) -> Sampler:
         # Loss is added to the samples, so that one envelope serves every loss and rotation.
-        envelope = _envelope(self._replaced(rotation=0.0, loss=0.0))
+        envelope = _envelope(self.replaced(rotation=0.0, loss=0.0))
 
         def draw(theta: Floats, rng: np.random.Generator) -> Floats:
             x = envelope.draw(theta, rng)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import homotomo as ht
-from homotomo.analysis.choice import choose_series, cutoff_curve, natural_table
+from homotomo.analysis.choice import choose_series, cutoff_curve, error_map
 from homotomo.analysis.distances import frobenius_distance, l2_distance, series_distances
 from homotomo.methods.backprojection import BackProjection
 from homotomo.methods.series import Series
@@ -39,7 +39,7 @@ def test_chosen_cutoff_is_near_the_best_in_hindsight(name, J):
 def test_estimated_errors_follow_the_true_ones():
     state = ht.states.Cat(rotation=0.5)
     summary = state.sample(80_000, 0).summary
-    estimated = natural_table(summary, 6).error(12, 40)
+    estimated = error_map(Series(summary, 6, 12, 40))
     assert estimated == pytest.approx(series_distances(Series(summary, 6, 12, 40), state), rel=0.3)
     curve = cutoff_curve(summary)
     for kc in (2, 6, 12):

@@ -1,0 +1,117 @@
+"""`homotomo serve`: the dashboard, for this computer or for a group."""
+
+import argparse
+import getpass
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from typing import TYPE_CHECKING, Any
+
+from homotomo.cli.options import add_read_options, stated_read_options
+from homotomo.data.readers import sources_at
+from homotomo.validation import InputError, whole_number
+
+if TYPE_CHECKING:
+    from homotomo.dashboard.sources import Files, Measurement
+
+PASSWORD_VARIABLE = "HOMOTOMO_PASSWORD"
+_EVERYWHERE = ("0.0.0.0", "::")
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "serve",
+        help="open the dashboard",
+        description="Serve the dashboard, and open it in the browser. Stop it with Ctrl-C.",
+    )
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="A measurement that every visitor's page opens at."
+    )
+    parser.add_argument(
+        "--port", type=int, default=5006, help="The default is 5006; 0 takes any free port."
+    )
+    parser.add_argument(
+        "--address",
+        default="127.0.0.1",
+        help="The address to listen on. The default is this computer only; 0.0.0.0 lets in "
+        "everyone on its networks.",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="Do not open the browser.")
+    parser.add_argument(
+        "--ask-password",
+        action="store_true",
+        help=f"Prompt for a password that visitors must give. Or set {PASSWORD_VARIABLE}.",
+    )
+    add_read_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    port, password = whole_number("--port", args.port, 0, 65535), _password(args)
+    if not args.address.strip():
+        raise InputError("--address is empty. Give 0.0.0.0 to listen on every network.")
+    served = _served(args)
+    from homotomo.dashboard.server import create_server, is_loopback  # the web stack, only now
+
+    server = create_server(args.address, port, password, served)
+    here = _url("localhost" if args.address in _EVERYWHERE else args.address, server.port)
+    print(f"homotomo is at {here}  (Ctrl-C stops it)", flush=True)
+    if not is_loopback(args.address):
+        names = _own_names() if args.address in _EVERYWHERE else [args.address]
+        print("Share:", "  or  ".join(_url(name, server.port) for name in names), flush=True)
+        if password is None:
+            print(
+                "Warning: there is no password, so anyone who can reach this computer can use the "
+                f"dashboard and see the files it was started with. Add --ask-password, or set "
+                f"{PASSWORD_VARIABLE}.",
+                file=sys.stderr,
+            )
+    if not args.no_browser:
+        threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+    server.start()
+    server.io_loop.start()
+    return 0
+
+
+def _password(args: argparse.Namespace) -> str | None:
+    password = os.environ.get(PASSWORD_VARIABLE)
+    if args.ask_password:
+        try:
+            password = getpass.getpass("Password for visitors: ")
+        except EOFError:
+            password = ""
+    # The login form drops spaces at the ends, so such a password could never be entered.
+    if password is not None and (not password or password != password.strip()):
+        raise InputError("The password must not be empty, or start or end with a space.")
+    return password
+
+
+def _served(args: argparse.Namespace) -> "tuple[Files, Measurement] | None":
+    options = stated_read_options(args)
+    if not args.files:
+        if options or args.vacuum:
+            raise InputError("Options for reading files were given, but no FILE.")
+        return None
+    from homotomo.dashboard.sources import Files, measure
+
+    files = Files(sources_at(args.files), sources_at(args.vacuum) if args.vacuum else (), options)
+    return files, measure(files)
+
+
+def _own_names() -> list[str]:
+    """This computer's addresses on its networks, then its name."""
+    import psutil
+
+    found = [
+        entry.address
+        for entries in psutil.net_if_addrs().values()
+        for entry in entries
+        if entry.family == socket.AF_INET and not entry.address.startswith(("127.", "169.254."))
+    ]
+    return [*found, socket.gethostname()]
+
+
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"

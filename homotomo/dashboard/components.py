@@ -1,0 +1,93 @@
+"""Small browser components for what changes with every step of a slider.
+
+Panel's own text panes lay the whole page out again on each change, and its sliders are neither
+logarithmic nor labelled for screen readers.
+"""
+
+import asyncio
+import contextlib
+from typing import Any, ClassVar
+
+import param
+from panel.custom import JSComponent
+
+from homotomo.dashboard.assets import asset_text
+
+_PAINT_SECONDS = 1
+
+
+class Text(JSComponent):  # type: ignore[misc]
+    """HTML from `markup`, which has escaped whatever came from a user."""
+
+    html = param.String("")
+    dimmed = param.Boolean(False, doc="Whether the text is out of date.")
+
+    _esm = asset_text("web/text.js")
+    _stylesheets: ClassVar[list[str]] = [asset_text("web/text.css")]
+
+    def __init__(self, html: str = "", **options: Any) -> None:
+        super().__init__(html=html, **{"sizing_mode": "stretch_width", "margin": 0} | options)
+
+    def show(self, html: str) -> None:
+        self.param.update(html=html, dimmed=False)
+
+    def dim(self) -> None:
+        self.dimmed = True
+
+
+class Slider(JSComponent):  # type: ignore[misc]
+    """A slider that acts while dragged, with a box to type any value in."""
+
+    value = param.Number(0)
+    start = param.Number(0)
+    end = param.Number(1)
+    step = param.Number(1)
+    logarithmic = param.Boolean(False)
+    caption = param.String("")
+    tooltip = param.String("")
+    colour = param.String("")
+
+    _esm = asset_text("web/slider.js")
+    _stylesheets: ClassVar[list[str]] = [asset_text("web/slider.css")]
+    # Without these Panel holds each step back for 50 ms, and tells every page that it is busy.
+    _priority_changes: ClassVar[list[str]] = ["value"]
+    _busy__ignore: ClassVar[list[str]] = ["value"]
+
+
+class Bridge(JSComponent):  # type: ignore[misc]
+    """The page's line to its browser: the address bar, downloads, painting, and a status line."""
+
+    status = param.String("", doc="What the server is busy with for this page.")
+    query = param.String("", doc="The URL parameters that restore the page.")
+    frame = param.Integer(0, doc="Counts the updates sent.")
+    echo = param.Integer(0, doc="The last of them that the browser has painted.")
+
+    _esm = asset_text("web/bridge.js")
+    _stylesheets: ClassVar[list[str]] = [asset_text("web/bridge.css")]
+    _priority_changes: ClassVar[list[str]] = ["echo"]
+    _busy__ignore: ClassVar[list[str]] = ["echo"]
+
+    def __init__(self) -> None:
+        super().__init__(margin=0)
+        self._echoed = asyncio.Event()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self.param.watch(self._hear, "echo")
+
+    def ask_for_paint(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._echoed.clear()
+        self.frame += 1
+
+    async def painted(self) -> None:
+        """Wait for the browser to paint the last update. A hidden tab never does, so not long."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_PAINT_SECONDS):
+                await self._echoed.wait()
+
+    def download(self, name: str, content: bytes) -> None:
+        """Have the browser save a file."""
+        self._send_msg({"name": name, "content": content})
+
+    def _hear(self, *_: object) -> None:
+        if self._loop is not None and self.echo == self.frame:
+            self._loop.call_soon_threadsafe(self._echoed.set)

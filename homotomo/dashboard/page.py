@@ -1,0 +1,166 @@
+"""One visitor's page: the sidebar, the tabs, and the updater that keeps them in step."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+import panel_material_ui as pmui
+
+from homotomo.dashboard import plots
+from homotomo.dashboard.assets import ASSETS
+from homotomo.dashboard.components import Bridge, Text
+from homotomo.dashboard.fits import fit_parts
+from homotomo.dashboard.link import from_query, to_query
+from homotomo.dashboard.loading import Loader, open_measurement
+from homotomo.dashboard.markup import sentences, tag
+from homotomo.dashboard.parts import Part, View, direct
+from homotomo.dashboard.play import Player
+from homotomo.dashboard.scene import Scene
+from homotomo.dashboard.settings import TABS
+from homotomo.dashboard.sidebar import sidebar
+from homotomo.dashboard.sources import Files, Measurement
+from homotomo.dashboard.store import Store
+from homotomo.dashboard.updater import Updater
+from homotomo.dashboard.views.data import DataView
+from homotomo.dashboard.views.density import DensityView
+from homotomo.dashboard.views.explore import Explore
+from homotomo.dashboard.views.export import Export
+from homotomo.dashboard.views.learn import Learn
+from homotomo.dashboard.views.orders import Orders
+from homotomo.dashboard.views.paper import Paper
+from homotomo.dashboard.views.studies import Studies
+
+_VIEWS: dict[str, tuple[str, Callable[[Store, Updater], View]]] = {
+    "explore": ("Explore", Explore),
+    "orders": ("Orders", Orders),
+    "density": ("Density matrix", DensityView),
+    "data": ("Data", DataView),
+    "errors": ("Error studies", Studies),
+    "learn": ("Learn", Learn),
+    "paper": ("Paper", Paper),
+    "export": ("Export", Export),
+}
+_NO_DATA = (
+    "No measurement is loaded. Use “Upload files” to choose or drop a table of phases and "
+    "quadratures, one file for each phase, or a saved analysis. Uploads last until the page closes."
+)
+_COMPACT = {
+    "fontSize": 13,
+    "textTransform": "none",
+    "whiteSpace": "nowrap",
+    "minHeight": 0,
+    "padding": "4px 10px",
+}
+_THEME = {
+    mode: {
+        "palette": {"primary": {"main": main}},
+        "chart_style": "classic",
+        "typography": {"fontSize": 12.5},
+        "components": {
+            "MuiButton": {"styleOverrides": {"root": _COMPACT}},
+            "MuiToggleButton": {
+                "styleOverrides": {
+                    "root": _COMPACT | {"minWidth": 44, "width": "auto", "flex": "1 0 auto"}
+                }
+            },
+            "MuiTab": {"styleOverrides": {"root": _COMPACT | {"fontSize": 15, "height": 40}}},
+            "MuiTabs": {"styleOverrides": {"root": {"minHeight": 40}}},
+        },
+    }
+    for mode, main in (("light", "#27415e"), ("dark", "#4f7cac"))
+}
+
+
+class Dashboard:
+    """The page, opened at the URL's settings, and at `served` data if the server was given any."""
+
+    def __init__(self, served: tuple[Files, Measurement] | None = None) -> None:
+        self.store = store = Store()
+        self._open(served)
+        self._bridge = Bridge()
+        self._updater = updater = Updater(store, self._bridge)
+        updater.parts = self._parts
+        self._views: dict[str, View] = {}
+        self._problems, self._empty = Text(), Text()
+        self._holders = {name: plots.stack() for name in _VIEWS}
+        self._tabs = pmui.Tabs(
+            *((title, self._holders[name]) for name, (title, _) in _VIEWS.items()),
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+        self._tabs.param.watch(self._tab_clicked, "active")
+        self._open_tab(store.settings.tab)
+        self.panel = pmui.Page(
+            title="homotomo",
+            favicon=ASSETS / "logo.svg",
+            logo=ASSETS / "logo.svg",
+            header=[self._bridge],
+            sidebar=[sidebar(store, Loader(store, updater), Player(store, updater))],
+            main=[plots.stack(self._problems, self._tabs, self._empty, margin=(0, 12))],
+            sidebar_width=290,
+            busy_indicator=None,
+            theme_config=_THEME,
+        )
+        _ignore_busy_flag(self.panel)
+        store.dark = self.panel.dark_theme
+        self.panel.param.watch(lambda event: setattr(store, "dark", event.new), "dark_theme")
+        pn.state.curdoc.add_next_tick_callback(updater.start)
+        pn.state.on_session_destroyed(lambda _: updater.stop())
+
+    def _open(self, served: tuple[Files, Measurement] | None) -> None:
+        pairs = {
+            name: values[-1].decode(errors="replace")
+            for name, values in pn.state.session_args.items()
+        }
+        values, problems = from_query(pairs)
+        if served:
+            open_measurement(self.store, *served)
+        if "state" in pairs or not served:
+            self.store.settings.restore(values)
+        elif values.keys() - {"state"}:
+            self.store.settings.restore({"source": "measured"} | values)
+        self.store.problems += tuple(problems)
+
+    def _parts(self, scene: Scene | None) -> Iterator[Part]:
+        values = scene.values if scene else self.store.values()
+        tab = values["tab"]
+        yield direct("problems", sentences(self.store.problems, "problem"), self._problems.show)
+        yield direct(
+            "address", urlencode(to_query(values)), partial(setattr, self._bridge, "query")
+        )
+        yield direct("tab", (tab, scene is not None), self._show_tab)
+        if scene is not None:
+            yield from fit_parts(scene)
+            if tab in self._views:
+                yield from self._views[tab].parts(scene)
+
+    def _tab_clicked(self, event: Any) -> None:
+        self.store.settings.tab = TABS[event.new]
+
+    def _show_tab(self, shown: tuple[str, bool]) -> None:
+        tab, has_data = shown
+        self._open_tab(tab)
+        usable = has_data or tab == "data"
+        self._holders[tab].visible = usable
+        self._empty.show("" if usable else tag("p", _NO_DATA, kind="empty"))
+
+    def _open_tab(self, tab: str) -> None:
+        if tab not in self._views:
+            self._views[tab] = _VIEWS[tab][1](self.store, self._updater)
+            self._holders[tab][:] = [self._views[tab].panel]
+            self._updater.wake()
+        if tab == self.store.settings.tab:
+            self._tabs.active = TABS.index(tab)
+
+
+def _ignore_busy_flag(page: Any) -> None:
+    """Panel has one busy flag for the whole server. Left alone, it sends every visitor's clicks to
+    all the others, and before panel-material-ui 0.17 it keeps closed pages in memory."""
+    watchers = pn.state.param.watchers
+    for watcher in list(watchers.get("_busy_counter", {}).get("value", ())):
+        pn.state.param.unwatch(watcher)
+    for watcher in list(watchers.get("busy", {}).get("value", ())):
+        if getattr(getattr(watcher.fn, "__self__", None), "self", None) is page:
+            pn.state.param.unwatch(watcher)

@@ -1,0 +1,136 @@
+"""Where a page's samples come from: a recipe for simulated ones, or a measurement."""
+
+import math
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from homotomo.analysis.choice import choose_series
+from homotomo.cache import MEGABYTE, Cache
+from homotomo.data.checks import DataReport, check
+from homotomo.data.quadratures import Quadratures
+from homotomo.data.readers import Preview, ReadError, ReadOptions, Source, read
+from homotomo.data.readers.options import option
+from homotomo.data.summary import Summary
+from homotomo.export.saved import SUFFIX, read_analysis
+from homotomo.methods.estimate import default_extent
+from homotomo.reconstruct import METHODS
+from homotomo.states import State
+from homotomo.validation import InputError
+
+_MAX_REACH = 22  # that of 200 photons
+
+_summaries = Cache(96 * MEGABYTE)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The first `upto` of J samples of a state. Equal recipes share one summary."""
+
+    state: State
+    J: int
+    seed: int
+    phases: int | None
+    upto: int
+
+    @property
+    def whole(self) -> "Simulation":
+        """The recipe once all J samples have arrived."""
+        return replace(self, upto=self.J)
+
+    @property
+    def key(self) -> "Simulation":
+        return self
+
+    @property
+    def extent(self) -> float:
+        """Half the width of the maps."""
+        return max(6, math.ceil(self.state.reach))
+
+    @property
+    def is_summarised(self) -> bool:
+        return self in _summaries
+
+    def samples(self, drawn: Quadratures | None = None) -> Quadratures:
+        """The samples, drawn afresh unless all J of them are handed in."""
+        drawn = drawn or self.state.sample(self.J, self.seed, self.phases)
+        if self.upto == self.J:
+            return drawn
+        return Quadratures(drawn.x[: self.upto], drawn.theta[: self.upto])
+
+    def summary(self, drawn: Quadratures | None = None) -> Summary:
+        return _summaries.get(self, lambda: self.samples(drawn).summary)
+
+
+@dataclass(frozen=True, eq=False)
+class Files:
+    """What a visitor handed in, kept so that it can be read again with other options."""
+
+    signal: Sequence[Source] = ()
+    vacuum: Sequence[Source] = ()
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_saved_analysis(self) -> bool:
+        return any(file.suffix == SUFFIX for file in self.signal)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Measured samples, read and checked.
+
+    Attributes:
+        view: the settings of a saved analysis, as the pairs of a link.
+        key: stands for these samples in shared caches, and cannot be guessed.
+    """
+
+    data: Quadratures
+    report: DataReport
+    preview: Preview
+    view: dict[str, object]
+    key: uuid.UUID = field(default_factory=uuid.uuid4)
+
+    @property
+    def extent(self) -> float:
+        """Half the width of the maps."""
+        return default_extent(self.data.summary)
+
+    def samples(self) -> Quadratures:
+        return self.data
+
+
+def measure(files: Files) -> Measurement:
+    """Read and check files. Every failure is a `ReadError`."""
+    preview: Preview = Preview()
+    view: dict[str, object] = {}
+    try:
+        if files.is_saved_analysis:
+            data, view = _reopened(files)
+        else:
+            reading = read(files.signal, ReadOptions(**files.options), files.vacuum)
+            data, preview = reading.data, reading.preview
+        if data.summary.reach > _MAX_REACH:
+            raise InputError(
+                f"The quadratures reach {data.summary.reach:.3g}, where the vacuum's reach about "
+                "3, so they look uncalibrated. Give a vacuum record, or set "
+                f"{option('vacuum_variance')}."
+            )
+        choose_series(data.summary)  # refuses samples that no method can use
+        return Measurement(data, check(data), preview, view)
+    except ReadError:
+        raise
+    except InputError as error:
+        raise ReadError(str(error), preview) from None
+
+
+def _reopened(files: Files) -> tuple[Quadratures, dict[str, object]]:
+    if len(files.signal) > 1 or files.vacuum or files.options:
+        raise InputError("A saved analysis opens on its own, with no other files or options.")
+    analysis = read_analysis(files.signal[0])
+    view: dict[str, object] = {}
+    for method, settings in reversed(analysis.recipes):
+        view |= settings
+        if not METHODS[method].kind.linear:
+            view[method] = True
+    return analysis.data, view | dict(analysis.view)

@@ -1,0 +1,89 @@
+"""Results out: figures, tables, the saved analysis, a link, and Python that repeats the page."""
+
+from collections.abc import Iterator
+from functools import partial
+from urllib.parse import urlencode
+
+import panel_material_ui as pmui
+
+from homotomo.dashboard import plots, workers
+from homotomo.dashboard.components import Text
+from homotomo.dashboard.controls import button
+from homotomo.dashboard.exporting import Order, python_for
+from homotomo.dashboard.link import to_query
+from homotomo.dashboard.markup import hint, joined, snippet, tag
+from homotomo.dashboard.parts import Part, direct
+from homotomo.dashboard.scene import Scene
+from homotomo.dashboard.store import Store
+from homotomo.dashboard.updater import Updater
+from homotomo.export.saved import SUFFIX
+
+_TABLES = {
+    "W and σ on the grid": "grid",
+    "Radial cut": "radial",
+    "Circular cut": "circular",
+    "Series coefficients": "coefficients",
+    "Density matrix": "rho",
+    "Samples": "samples",
+}
+
+
+class Export:
+    def __init__(self, store: Store, updater: Updater) -> None:
+        self._store, self._updater = store, updater
+        self._table = pmui.Select(
+            label="Table",
+            options=_TABLES,
+            size="small",
+            width=230,
+            margin=(10, 4, 4, 4),
+            description="Each table carries its axes, the convention and the settings.",
+        )
+        self._python, self._link = Text(), Text()
+        self.panel = plots.stack(
+            _heading("Figure", "The maps and cuts of the methods on show, ready for a paper."),
+            plots.row(*(self._button(suffix) for suffix in (".png", ".svg", ".pdf"))),
+            _heading("Tables", "Samples saved as CSV load again as they are."),
+            plots.row(
+                self._table, *(self._button(suffix, table=True) for suffix in (".csv", ".npz"))
+            ),
+            _heading(
+                "Analysis", "Samples, calibration and settings in one file. Upload it to carry on."
+            ),
+            self._button(SUFFIX, "Save the analysis"),
+            self._python,
+            self._link,
+            max_width=900,
+        )
+
+    def _button(self, suffix: str, label: str = "", table: bool = False) -> object:
+        def click() -> None:
+            self._updater.spawn(self._download(suffix, self._table.value if table else None))
+
+        return button(
+            label or suffix[1:].upper(), f"Download a {suffix} file.", click, icon="download"
+        )
+
+    async def _download(self, suffix: str, table: str | None) -> None:
+        order = Order.of(self._updater.current(), suffix, table)
+        say = self._updater.sayer(f"export {id(order)}")
+        try:
+            async with workers.DATA.turn(say):
+                say(f"Preparing {order.name}…")
+                content = await workers.DATA.in_process(order.content)
+        finally:
+            say("")
+        await self._updater.apply(partial(self._updater.bridge.download, order.name, content))
+
+    def parts(self, scene: Scene) -> Iterator[Part]:
+        code = python_for(scene, self._store.read_from)
+        yield direct(
+            "python", joined([tag("h3", "Copy as Python"), snippet(code)]), self._python.show
+        )
+        query = urlencode(to_query({**scene.values, "tab": "explore", "automatic": ()}))
+        link = [tag("h3", "Link to this view"), tag("div", snippet(f"?{query}"), kind="link")]
+        yield direct("link", joined(link) if scene.simulated else "", self._link.show)
+
+
+def _heading(title: str, about: str) -> Text:
+    return Text(joined([tag("h3", title), hint(about)]))

@@ -1,0 +1,181 @@
+"""Errors found by repetition: the scatter of W beside σ_W, and distances against J."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from homotomo.dashboard import colours, plots
+from homotomo.dashboard.components import Text
+from homotomo.dashboard.controls import setting
+from homotomo.dashboard.drawings import Gallery, rendered
+from homotomo.dashboard.jobs import Draw, Job, Stages
+from homotomo.dashboard.markup import Html, hint, joined, sentences, table, tag
+from homotomo.dashboard.parts import Part, direct
+from homotomo.dashboard.scene import Scene
+from homotomo.dashboard.sources import Measurement, Simulation
+from homotomo.dashboard.store import Store
+from homotomo.dashboard.updater import Updater
+from homotomo.studies.accuracy import Distances, iter_distances
+from homotomo.studies.plan import Study
+from homotomo.studies.scatter import Scatter, iter_bootstrap, iter_monte_carlo
+from homotomo.text import plus_minus
+
+_SIZES = (2000, 5000, 12_500, 32_000, 80_000)
+_ABOUT_SCATTER = {
+    True: "Monte Carlo: the experiment is repeated K times at the settings on the left.",
+    False: "Bootstrap: the measurement is resampled K times, each fixed phase on its own.",
+}
+_ABOUT_DISTANCE = {
+    True: "The mean over K data sets of each size. With Auto on, each gets its own orders.",
+    False: "This needs fresh data sets of every size, so it is for simulated states only.",
+}
+
+
+class _Section:
+    def __init__(self, updater: Updater, title: str, plan: Any) -> None:
+        self.about, self._legend, self._gallery = Text(), Text(), Gallery(360)
+        self.job = Job(updater, "Run this study in the background.", plan, self._show)
+        self.panel = plots.stack(
+            Text(tag("h3", title)),
+            self.about,
+            plots.row(*self.job.panels),
+            self._legend,
+            self._gallery.panel,
+        )
+
+    def _show(self, result: tuple[Html, list[Any]]) -> None:
+        self._legend.show(result[0])
+        self._gallery.show(result[1])
+
+
+class Studies:
+    def __init__(self, store: Store, updater: Updater) -> None:
+        self._updater = updater
+        self._scatter = _Section(
+            updater, "Is σ_W honest? The scatter of W between data sets", self._plan_scatter
+        )
+        self._distance = _Section(
+            updater, "The distance to the target against J", self._plan_distances
+        )
+        self.panel = plots.stack(
+            setting(store, "K", logarithmic=True, max_width=320),
+            self._scatter.panel,
+            self._distance.panel,
+        )
+
+    def parts(self, scene: Scene) -> Iterator[Part]:
+        yield direct("studies", scene.simulated, self._describe)
+
+    def _describe(self, simulated: bool) -> None:
+        self._scatter.about.show(hint(_ABOUT_SCATTER[simulated]))
+        self._distance.about.show(hint(_ABOUT_DISTANCE[simulated]))
+        self._distance.job.button.disabled = not simulated
+
+    def _plan_scatter(self) -> tuple[Stages, Draw]:
+        scene = self._updater.current()
+        source, methods = scene.source, _methods(scene, ())
+        shared = {"points": [(0, 0), scene.point], "K": scene["K"], "seed": scene["seed"]}
+        if isinstance(source, Measurement):
+            study = partial(iter_bootstrap, source.data, methods, **shared)
+            about = f"Resamplings of {len(source.data):,} measured samples"
+        else:
+            study = partial(
+                iter_monte_carlo, source.state, source.upto, methods, phases=source.phases, **shared
+            )
+            about = f"{source.state.label}; J = {source.upto:,}"
+        return lambda executor: study(executor=executor), partial(
+            _draw_scatter, about, scene["dark"]
+        )
+
+    def _plan_distances(self) -> tuple[Stages, Draw]:
+        scene = self._updater.current()
+        source, methods = scene.source, _methods(scene, scene["automatic"])
+        assert isinstance(source, Simulation)
+        study = partial(
+            iter_distances,
+            source.state,
+            _SIZES,
+            methods,
+            phases=source.phases,
+            K=scene["K"],
+            seed=scene["seed"],
+        )
+        return lambda executor: study(executor=executor), partial(
+            _draw_distances, source.state.label, scene["dark"]
+        )
+
+
+def _methods(scene: Scene, left_out: tuple[str, ...]) -> list[dict[str, Any]]:
+    return [
+        {"method": name} | {key: value for key, value in settings.items() if key not in left_out}
+        for name, settings in scene.settings.items()
+    ]
+
+
+def _marks(study: Study, dark: bool) -> list[tuple[str, Html]]:
+    """Each method's colour, and its name in that colour."""
+    shades = [colours.brightened(shade, dark) for shade in study.colours]
+    return [
+        (shade, tag("span", label, kind="mark", colour=shade))
+        for shade, label in zip(shades, study.labels, strict=True)
+    ]
+
+
+def _draw_scatter(about: str, dark: bool, study: Scatter) -> tuple[Html, list[Any]]:
+    (K, running), marks = study.running(), _marks(study, dark)
+    places = [f"({q:.3g}, {p:.3g})" for q, p in study.points]
+    figures = []
+    for j, place in enumerate(places):
+        lines = []
+        for i, (shade, _) in enumerate(marks):
+            lines.append(hv.Curve((K, running[:, i, j]), "data sets K", "σ of W").opts(color=shade))
+            if np.isfinite(direct_sigma := study.direct[i, j]):
+                level = hv.Curve(([2, study.total], [direct_sigma] * 2))
+                lines.append(level.opts(color=shade, line_dash="dashed", line_width=1))
+        top = 1.6 * max(np.nanmax(study.scatter[:, j]), 1e-9)
+        title = f"At {place}: scatter so far, and the direct σ (dashed)"
+        figures.append(
+            rendered(hv.Overlay(lines), title, 220, ylim=(0, top), xlim=(0, study.total))
+        )
+    rows = [
+        [
+            name,
+            place,
+            plus_minus(study.scatter[i, j], study.scatter_error[i, j]),
+            f"{study.direct[i, j]:.3g}" if np.isfinite(study.direct[i, j]) else "–",
+        ]
+        for i, (_, name) in enumerate(marks)
+        for j, place in enumerate(places)
+    ]
+    header = [f"{about}; {study.done:,} data sets", "At", "Scatter", "Direct σ_W"]
+    return joined([table(header, rows), sentences(study.warnings, "warning")]), figures
+
+
+def _draw_distances(about: str, dark: bool, study: Distances) -> tuple[Html, list[Any]]:
+    marks, figures = _marks(study, dark), []
+    for title, means in (
+        ("L2 distance between W", study.l2),
+        ("Frobenius distance between ρ", study.frobenius),
+    ):
+        layers = []
+        for (shade, _), values, marker in zip(
+            marks, means, cycle(("circle", "square", "triangle"))
+        ):
+            known = study.J[np.isfinite(values)], values[np.isfinite(values)]
+            layers += [
+                hv.Curve(known, "samples J", "mean distance").opts(color=shade),
+                hv.Scatter(known).opts(color=shade, size=7, marker=marker),
+            ]
+        limits = 0.7 * np.nanmin(means), 1.4 * np.nanmax(means)
+        figures.append(
+            rendered(
+                hv.Overlay(layers), title, 240, logx=True, logy=True, ylim=limits, padding=0.05
+            )
+        )
+    legend = tag("div", *(name for _, name in marks), kind="key")
+    caption = hint(f"{about}; {study.sets.min():.0f} data sets of each size.")
+    return joined([caption, legend, sentences(study.warnings, "warning")]), figures
