@@ -85,7 +85,7 @@ def _truncation_warning(estimate: Estimate) -> tuple[str, ...]:
         biased = yardstick.within & (
             gap > grid.sigma + 3.5 * np.maximum(grid.sigma, yardstick.sigma)
         )
-        biased &= np.hypot(grid.q, grid.p[:, None]) < estimate.streak_radius
+        biased &= np.hypot(grid.q, grid.p[:, None]) < 0.6 * estimate.streak_radius
         if not biased.any():
             return ()
         i, j = np.unravel_index(np.argmax(gap * biased), gap.shape)

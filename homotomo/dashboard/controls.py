@@ -90,7 +90,15 @@ def segmented(store: Store, name: str, **options: Any) -> Any:
 
 def button(label: str, tooltip: str, action: Callable[[], object], **options: Any) -> Any:
     options = {"variant": "outlined", "size": "small", "margin": (4, 4)} | options
-    return pmui.Button(label=label, description=tooltip, on_click=lambda _: action(), **options)
+    widget = pmui.Button(label=label, on_click=lambda _: action(), **options)
+
+    def describe(*_: object) -> None:
+        # A screen reader takes the tooltip for the button's name, so it starts with the label.
+        widget.description = f"{widget.label}. {tooltip}"
+
+    widget.param.watch(describe, "label")
+    describe()
+    return widget
 
 
 def shown_when(panel: Any, owners: list[Any], condition: Callable[[], object]) -> Any:

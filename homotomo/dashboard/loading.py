@@ -31,7 +31,7 @@ class Loader:
         widget = pmui.FileInput(
             label=label,
             uploaded_label=label,
-            description=tooltip,
+            description=f"{label}. {tooltip}",
             multiple=True,
             max_total_file_size=MAX_UPLOAD_BYTES,
             chunk_size=2**21,

@@ -66,10 +66,12 @@ _THEME = {
                 }
             },
             "MuiTab": {"styleOverrides": {"root": _COMPACT | {"fontSize": 15, "height": 40}}},
+            "MuiTooltip": {"styleOverrides": {"tooltip": {"width": "max-content", "fontSize": 12}}},
+            "MuiAppBar": {"styleOverrides": {"root": {"background": "#27415e !important"}}},
             "MuiTabs": {"styleOverrides": {"root": {"minHeight": 40}}},
         },
     }
-    for mode, main in (("light", "#27415e"), ("dark", "#4f7cac"))
+    for mode, main in (("light", "#27415e"), ("dark", "#6f9fd2"))
 }
 
 

@@ -18,7 +18,10 @@ class Player:
         self._settings, self._updater = store.settings, updater
         self._run: object | None = None
         self._play = button(
-            "Play", "Watch the samples accumulate.", self._toggle, icon="play_arrow"
+            "Play",
+            "The samples accumulate, and W emerges from the noise.",
+            self._toggle,
+            icon="play_arrow",
         )
         reset = button("Reset", "Go back to the first few samples.", self._reset)
         self.buttons = [self._play, reset]

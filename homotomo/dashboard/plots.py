@@ -17,12 +17,11 @@ from numpy.typing import ArrayLike
 from homotomo.dashboard import colours
 
 _NO_SPARE_CELL = ".scroll-button { display: none; }"  # every Column has one
-_SQUARE = ":host { aspect-ratio: 1 !important; height: auto !important; flex: none !important; }"
 _BORDERS = {"left": 58, "right": 4, "top": 8, "bottom": 54}
 
 
-def pane(plot: Any, **options: Any) -> Any:
-    return pn.pane.Bokeh(plot, **{"sizing_mode": plot.sizing_mode, "margin": 0} | options)
+def pane(plot: Any) -> Any:
+    return pn.pane.Bokeh(plot, sizing_mode=plot.sizing_mode, margin=0)
 
 
 def grid_of(*cells: Any, least: int, most: str = "1fr", **styles: str) -> Any:
@@ -71,15 +70,10 @@ def chart(title: str, x_label: str, y_label: str, **options: Any) -> Any:
 
 
 def square(x_label: str, y_label: str, **options: Any) -> Any:
-    """A figure whose frame is square at any width."""
-    plot = blank(x_label, y_label, height=None, **options)
+    """A figure whose frame is square at any width: its borders add up the same across and down."""
+    plot = blank(x_label, y_label, sizing_mode="scale_width", width=300, height=300, **options)
     plot.grid.visible = False
     return plot
-
-
-def square_pane(plot: Any) -> Any:
-    # The borders add up to the same across and down, so a square box gives a square frame.
-    return pane(plot, stylesheets=[_SQUARE])
 
 
 def set_range(axis_range: Any, start: float, end: float) -> None:

@@ -46,7 +46,7 @@ class Settings(param.Parameterized):
     )
     compare = _switch("Compare with a target", "Show a known state beside the measured one.")
     J = _number(
-        200_000,
+        80_000,
         "Samples J",
         "The number of homodyne measurements; the noise in W falls as 1/√J.",
         bounds=(1000, 10**7),
@@ -133,7 +133,7 @@ class Settings(param.Parameterized):
         step=0.05,
     )
     p = _number(
-        0.6,
+        1.2,
         "Cut through p",
         "The p of the point that both cuts pass through.",
         bounds=(-30, 30),

@@ -47,16 +47,19 @@ def sidebar(store: Store, loader: Loader, player: Player) -> Any:
     fit = [
         setting(store, name, colour=METHODS["maxlik"].colour) for name in ("cutoff", "efficiency")
     ]
-    more = pmui.Details(
+    rare = plots.stack(
         with_a_state(state.common),
         when_simulated(setting(store, "phases"), setting(store, "seed")),
         *(setting(store, name) for name in ("shrink", "overlay", "q", "p")),
-        title="More",
-        collapsed=True,
-        sizing_mode="stretch_width",
-        margin=(4, 6),
-        outlined=False,
+    )
+    more = pmui.Accordion(
+        ("More", rare),
+        active=[],
+        title_variant="body1",
         elevation=0,
+        sizing_mode="stretch_width",
+        margin=0,
+        sx={"& .MuiAccordionDetails-root": {"padding": 0}},
     )
     return plots.stack(
         segmented(store, "source", sizing_mode="stretch_width", margin=(6, 10)),

@@ -22,7 +22,7 @@ from homotomo.methods.estimate import centred_axis
 from homotomo.states import State
 
 _SHOTS = 5000
-_WIDTH = {"max-width": "660px"}
+_WIDTH = {"max-width": "min(660px, 100%)"}
 
 
 class Learn:
@@ -51,7 +51,7 @@ def _section(title: str, explanation: str, controls: list[Any], *squares: Any) -
     return plots.stack(
         Text(joined([tag("h3", title), hint(explanation)])),
         plots.grid_of(*controls, least=150),
-        plots.grid_of(*map(plots.square_pane, squares), least=190),
+        plots.grid_of(*map(plots.pane, squares), least=190),
         styles=_WIDTH,
     )
 

@@ -48,10 +48,13 @@ class Maps:
         legend = models.Plot(
             width=92,
             min_border=0,
-            min_border_bottom=40,
+            min_border_bottom=8,
+            min_border_top=8,
             toolbar_location=None,
-            outline_line_alpha=0,
-            height=250,
+            outline_line_color=None,
+            border_fill_alpha=0,
+            background_fill_alpha=0,
+            height=210,
             sizing_mode="fixed",
             min_border_right=88,
         )
@@ -62,7 +65,7 @@ class Maps:
         self._maps = maps
         self.panel = pn.Row(
             maps,
-            plots.pane(legend, margin=(57, 0, 0, 0)),
+            pn.Column(plots.pane(legend), margin=(62, 0, 0, 0)),
             sizing_mode="stretch_width",
             margin=0,
             styles={"justify-content": "center"},
@@ -77,9 +80,7 @@ class Maps:
         plot.multi_line("xs", "ys", source=self._cuts, color=colours.GUIDE, line_dash="dashed")
         plot.on_event(events.Tap, self._move_cuts)
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
-        return plots.stack(
-            self._numbers[method], plots.square_pane(plot), styles={"min-width": "0"}
-        )
+        return plots.stack(self._numbers[method], plots.pane(plot), styles={"min-width": "0"})
 
     def _move_cuts(self, event: Any) -> None:
         if max(abs(event.x), abs(event.y)) <= 30:

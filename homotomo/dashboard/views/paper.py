@@ -49,7 +49,7 @@ class Paper:
         )
         self._caption = Text()
         self._picture = pn.pane.PNG(None, sizing_mode="scale_width", max_width=860, margin=(8, 0))
-        job = Job(updater, "Compute this figure in the background.", self._plan, self._show)
+        job = Job(updater, "The figure is computed in the background.", self._plan, self._show)
         self.panel = plots.stack(
             Text(hint(_ABOUT)),
             self._choice,

@@ -38,7 +38,7 @@ _ABOUT_DISTANCE = {
 class _Section:
     def __init__(self, updater: Updater, title: str, plan: Any) -> None:
         self.about, self._legend, self._gallery = Text(), Text(), Gallery(360)
-        self.job = Job(updater, "Run this study in the background.", plan, self._show)
+        self.job = Job(updater, "The study works in the background.", plan, self._show)
         self.panel = plots.stack(
             Text(tag("h3", title)),
             self.about,
