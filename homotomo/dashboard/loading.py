@@ -36,6 +36,7 @@ class Loader:
             max_total_file_size=MAX_UPLOAD_BYTES,
             chunk_size=2**21,
             margin=(6, 10),
+            sx={"&:focus-within": {"outline": "2px solid", "outlineColor": "text.primary"}},
             **options,
         )
 

@@ -1,0 +1,122 @@
+"""A visitor without a browser: it speaks Bokeh's protocol, so that thirty fit on one computer."""
+
+import asyncio
+import itertools
+import json
+import re
+import time
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+_PATIENCE = 30
+
+
+class Client:
+    """One page of the server on this loopback port."""
+
+    def __init__(self, socket: Any) -> None:
+        self._socket, self._serial = socket, itertools.count()
+        self._images: asyncio.Queue[Any] = asyncio.Queue()
+        self._models: list[dict[str, Any]] = []
+        self.texts: list[str] = []
+
+    @classmethod
+    async def open(cls, port: int, query: str) -> Self:
+        page = await AsyncHTTPClient().fetch(
+            f"http://127.0.0.1:{port}/?{query}", request_timeout=120
+        )
+        token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
+        address, protocols = f"ws://127.0.0.1:{port}/ws", ["bokeh", token]
+        client = cls(await websocket_connect(address, subprotocols=protocols))
+        await client._receive()
+        client._send("PULL-DOC-REQ", {})
+        while "doc" not in (content := (await client._receive())[0]):
+            pass
+        client._models = list(_objects(content["doc"]))
+        client._event("document_ready")
+        client._listening = asyncio.ensure_future(client._listen())
+        return client
+
+    def close(self) -> None:
+        self._listening.cancel()
+        self._socket.close()
+
+    def set(self, caption: str, value: float) -> None:
+        """Move the slider with this caption."""
+        self._change(self._find("caption", caption), "value", value)
+
+    def click(self, label: str) -> None:
+        """Press the first button with this label."""
+        inner = self._find("label", label)
+        button = next(m for m in self._models if m["attributes"].get("data", {}).get("id") == inner)
+        data = {"type": "map", "entries": [["type", "click"]]}
+        self._event("dom_event", model={"id": button["id"]}, node="click", data=data)
+
+    async def round_trip(self, M: int) -> tuple[float, Any]:
+        """Seconds from moving M until the series' map arrives, and that map."""
+        while not self._images.empty():
+            self._images.get_nowait()
+        start = time.perf_counter()
+        self.set("Radial order M", M)
+        image = await asyncio.wait_for(self._images.get(), _PATIENCE)
+        return time.perf_counter() - start, image
+
+    async def _listen(self) -> None:
+        series = self._find("name", "map series")
+        while True:
+            content, buffers = await self._receive()
+            for event in content.get("events", ()):
+                attribute = event.get("attr")
+                if attribute == "frame":
+                    self._change(event["model"]["id"], "echo", event["new"])
+                elif attribute in ("html", "status"):
+                    self.texts.append(event["new"])
+                elif attribute == "data" and event["model"]["id"] == series:
+                    array = dict((event.get("new") or event["data"])["entries"])["image"][0][
+                        "array"
+                    ]
+                    self._images.put_nowait(np.frombuffer(buffers[array["data"]["id"]], np.float32))
+
+    def _find(self, attribute: str, value: str) -> str:
+        found = (m["id"] for m in self._models if m["attributes"].get(attribute) == value)
+        return str(next(found, ""))
+
+    def _change(self, model: str, attribute: str, value: object) -> None:
+        change = {"kind": "ModelChanged", "model": {"id": model}, "attr": attribute, "new": value}
+        self._send("PATCH-DOC", {"events": [change]})
+
+    def _event(self, name: str, **values: object) -> None:
+        event = {
+            "type": "event",
+            "name": name,
+            "values": {"type": "map", "entries": list(values.items())},
+        }
+        self._send(
+            "PATCH-DOC",
+            {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
+        )
+
+    def _send(self, kind: str, content: object) -> None:
+        for part in ({"msgid": str(next(self._serial)), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _receive(self) -> tuple[dict[str, Any], dict[str, bytes]]:
+        header, _, content = [json.loads(await self._socket.read_message()) for _ in range(3)]
+        buffers = {}
+        for _ in range(header.get("num_buffers", 0)):
+            key = json.loads(await self._socket.read_message())["id"]
+            buffers[key] = await self._socket.read_message()
+        return content, buffers
+
+
+def _objects(node: Any) -> Iterator[dict[str, Any]]:
+    """Every model defined in a serialised document."""
+    if isinstance(node, dict) and "id" in node and "attributes" in node:
+        yield node
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _objects(child)

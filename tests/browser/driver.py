@@ -1,0 +1,184 @@
+"""A server on loopback, and Chromium to visit it. The benchmarks and screenshots use these too."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+from playwright.sync_api import expect, sync_playwright
+
+SECONDS = 90  # the longest that anything is waited for
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_COLUMN = """([name, column]) => {
+    const source = Bokeh.documents[0]?.get_model_by_name(name)
+    const values = source?.data[column] ?? []
+    return Array.from(column == "image" ? values[0] ?? [] : values)
+}"""
+
+
+def chromium_path():
+    """The browser named by $CHROMIUM, or else the first on the PATH; None if there is none."""
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=1000 * SECONDS)
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
+        yield browser
+        browser.close()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    port: int
+    log: Path
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}/"
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(SECONDS)
+
+
+@contextmanager
+def serving(*arguments, command=("-m", "homotomo", "serve", "--no-browser"), port=None, env=None):
+    """Run a Python command that takes --port, until it has answered and the block ends."""
+    port = port or free_port()
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
+        line = [sys.executable, *command, *map(str, arguments), "--port", str(port)]
+        process = subprocess.Popen(line, stdout=log, stderr=log, env=os.environ | (env or {}))
+        server = Server(process, port, Path(log.name))
+        try:
+            until(lambda: process.poll() is not None or _listening(port))
+            assert process.poll() is None, server.log.read_text()
+            yield server
+        finally:
+            server.stop()
+
+
+def _listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def until(condition, pause=time.sleep):
+    """Wait for `condition` to give something true, and return that."""
+    end = time.monotonic() + SECONDS
+    while not (result := condition()):
+        assert time.monotonic() < end, "waited in vain"
+        pause(0.1)
+    return result
+
+
+class Visitor:
+    """One page, which notes every console error and every request that leaves the host."""
+
+    def __init__(self, browser, url, size=(1440, 900)):
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.page = page = self.context.new_page()
+        self.faults = []
+        page.set_default_timeout(1000 * SECONDS)
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", self._note_request)
+        page.goto(url)
+
+    def _note_request(self, request):
+        if not re.match(r"(blob:)?http://127\.0\.0\.1:|data:", request.url):
+            self.faults.append(f"request to {request.url}")
+
+    def until(self, condition):
+        return until(condition, lambda seconds: self.page.wait_for_timeout(1000 * seconds))
+
+    def sees(self, text):
+        """Wait for `text` to be visible, and return the whole of the line that holds it."""
+        found = self.page.get_by_text(text).filter(visible=True).first
+        expect(found).to_be_visible()
+        return found.inner_text()
+
+    def misses(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True)).to_have_count(0)
+
+    def column(self, name, column):
+        """A column of the Bokeh data source with this name, as the browser has it now."""
+        return np.array(self.page.evaluate(_COLUMN, [name, column]), dtype=float)
+
+    def shows(self, name, expected):
+        """Wait for the heatmap with this name to hold the `expected` array."""
+
+        def agrees():
+            image = self.column(name, "image")
+            return image.size == expected.size and np.allclose(image, expected.ravel(), atol=1e-5)
+
+        self.until(agrees)
+
+    def control(self, role, name):
+        return self.page.get_by_role(role, name=re.compile(f"^{re.escape(name)}")).first
+
+    def press(self, name):
+        self.control("button", name).click()
+        self.page.mouse.move(700, 5)  # or its tooltip would cover a neighbour
+
+    def open_tab(self, name):
+        self.control("tab", name).click()
+
+    def choose(self, menu, option):
+        self.control("combobox", menu).click()
+        self.control("option", option).click()
+
+    def type(self, name, value):
+        box = self.control("spinbutton", name)
+        box.fill(str(value))
+        box.press("Enter")
+
+    def reads(self, name, value):
+        expect(self.control("spinbutton", name)).to_have_value(str(value))
+
+    def upload(self, button, *paths):
+        self.control("button", button).set_input_files(paths)
+
+    def download(self, button, folder):
+        with self.page.expect_download() as download:
+            self.press(button)
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
+
+    def click_at(self, source, x, y):
+        """Click the point (x, y) of the plot that draws the data source with this name."""
+        expect(self.page.locator("#loader")).to_be_hidden()
+        spot = self.page.evaluate(
+            """([name, x, y]) => {
+                const plot = [...Bokeh.documents[0].all_models].find(
+                    (model) => model.renderers?.some?.((r) => r.data_source?.name == name)
+                        && model.type == "Figure")
+                const view = Bokeh.index.find_one(plot), box = view.el.getBoundingClientRect()
+                const { x_scale, y_scale } = view.frame
+                return [box.x + x_scale.compute(x), box.y + y_scale.compute(y)]
+            }""",
+            [source, x, y],
+        )
+        self.page.mouse.click(*spot)
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))

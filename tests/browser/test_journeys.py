@@ -1,0 +1,139 @@
+"""One journey for each kind of user."""
+
+import numpy as np
+import pytest
+
+import homotomo as ht
+from homotomo.text import plus_minus
+
+
+@pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")
+def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
+    run = ht.states.Superposition(phase=1.0).sample(48_000, seed=1, phases=12)
+    files = [tmp_path / f"<i>&quad_{15 * k}deg.npy" for k in range(12)]
+    for k, path in enumerate(files):
+        np.save(path, 900 * (run.x[k::12] + 0.2))
+    np.save(vacuum := tmp_path / "dark.npy", 900 * ht.states.Vacuum().sample(50_000, seed=2).x)
+    (damaged := tmp_path / "damaged.npy").write_bytes(files[0].read_bytes()[:40])
+
+    visitor = visit()
+    visitor.press("Measured")
+    visitor.sees("No measurement is loaded")
+    visitor.upload("Upload files", *files)
+    visitor.sees("vacuum record")
+    visitor.sees("The top of <i>&quad_")
+    visitor.upload("Upload a vacuum record", vacuum)
+    visitor.sees("The mean has a constant offset")
+    visitor.press("Remove the offset")
+    visitor.misses("The mean has a constant offset")
+
+    data = ht.load(files, vacuum=vacuum, remove_offset=True)
+    series = ht.series(data)
+    visitor.open_tab("Explore")
+    visitor.shows("map series", series.on_grid().values)
+    visitor.sees(f"W(0,0) = {plus_minus(series.wigner(0, 0), series.sigma(0, 0))}")
+    visitor.sees("The finite vacuum record adds")
+    visitor.misses("Target")
+
+    visitor.control("switch", "Maximum likelihood").click()
+    visitor.type("Efficiency", 0.95)
+    fitted = ht.maxlik(data, efficiency=0.95)
+    visitor.sees("Polynomial series, uncorrected")
+    visitor.sees(f"W(0,0) = {plus_minus(fitted.wigner(0, 0), fitted.sigma(0, 0))}")
+    visitor.open_tab("Density matrix")
+    visitor.sees("This ρ is not positive")
+    visitor.press("Maximum likelihood")
+    visitor.sees("These numbers are corrected for an efficiency of 95 %")
+    visitor.sees("degrees of freedom")
+
+    visitor.open_tab("Export")
+    assert "remove_offset=True" in visitor.sees("import homotomo as ht")
+    assert visitor.download("PDF", tmp_path).read_bytes().startswith(b"%PDF")
+    saved = visitor.download("Save the analysis", tmp_path)
+    assert ht.open_analysis(saved).estimates[0].wigner(0, 0) == series.wigner(0, 0)
+
+    visitor.open_tab("Explore")
+    visitor.upload("Upload files", damaged)
+    assert "still show the earlier measurement" in visitor.sees("damaged.npy")
+    visitor.shows("map series", series.on_grid().values)
+
+    other = visit(visitor.page.url.partition("?")[2])
+    other.sees("No measurement is loaded")
+    other.upload("Upload files", saved)
+    other.shows("map series", series.on_grid().values)
+    other.shows("map maxlik", fitted.on_grid().values)
+
+
+def test_a_lecturer_plays_a_lesson_and_shares_it(visit):
+    visitor = visit("theme=dark", size=(1280, 720))
+    visitor.choose("State", "Coherent state")
+    visitor.open_tab("Learn")
+    visitor.type("Phase θ", 0)
+
+    def peak():
+        density = visitor.column("marginal", "y")
+        return visitor.column("marginal", "x")[density.argmax()] if density.size else np.nan
+
+    visitor.until(lambda: abs(peak() - np.sqrt(2)) < 0.05)
+    visitor.type("Phase θ", 90)
+    visitor.until(lambda: abs(peak() - np.sqrt(0.5)) < 0.05)
+
+    visitor.press("2. Too little M")
+    visitor.sees("Lesson 2 of 6")
+    visitor.sees("Truncation bias is likely to exceed")
+    visitor.type("Radial order M", 18)
+    visitor.misses("Truncation bias")
+
+    visitor.press("Reset")
+    visitor.until(lambda: visitor.column("noise series", "x").max() == 100)
+    visitor.press("Play")
+    visitor.until(lambda: visitor.column("noise series", "x").max() > 300)
+    visitor.press("Pause")
+    visitor.sees("Play")
+    visitor.until(lambda: int(visitor.query["upto"]) == visitor.column("noise series", "x").max())
+    upto = int(visitor.query["upto"])
+    whole = ht.states.PhotonMixture().sample(20_000, seed=0)
+    part = ht.series(ht.Quadratures(whole.x[:upto], whole.theta[:upto]), L=6, N=0, M=18)
+    visitor.shows("map series", part.on_grid().values)
+
+    visitor.open_tab("Export")
+    student = visit(visitor.sees("?state=mixture").partition("?")[2], size=(820, 1180))
+    student.shows("map series", part.on_grid().values)
+    student.press("Next lesson")
+    student.sees("Lesson 3 of 6")
+
+
+def test_orders_are_chosen_by_eye_and_checked_by_a_study(visit):
+    data = ht.states.Cat().sample(20_000, seed=0)
+    automatic = ht.series(data)
+    visitor = visit("state=cat&J=20000&K=10000", size=(1920, 1080))
+    visitor.open_tab("Orders")
+    visitor.sees("The paper's rule stops at M")
+    visitor.until(lambda: visitor.column("best orders", "x").tolist() == [automatic.M])
+    visitor.click_at("order errors", 12, 3)
+    visitor.reads("Radial order M", 12)
+    visitor.shows("orders map series", ht.series(data, automatic.L, 3, 12).on_grid().values)
+    visitor.sees("Truncation bias is likely to exceed")
+    visitor.press("Auto")
+    visitor.reads("Angular order N", automatic.N)
+    visitor.shows("orders map series", automatic.on_grid().values)
+
+    visitor.open_tab("Error studies")
+    visitor.press("Run")
+    visitor.sees("Scatter")
+    other = visit("tab=paper")
+    other.press("Run")
+    other.sees("Waiting for 1 other job")
+    visitor.press("Cancel")
+    visitor.sees("Cancelled")
+    other.sees("Done.")
+    assert other.page.get_by_alt_text("A single photon mixed with vacuum").is_visible()
+
+    visitor.press("Run")
+    visitor.sees("% done")
+    visitor.page.close()  # which has to end its study, or the next would wait for minutes
+    other.choose("Figure", "7.")
+    other.press("Run")
+    other.until(other.page.get_by_alt_text("An odd cat state").is_visible)
+    other.press("Open in Explore")
+    other.reads("Radial order M", 46)

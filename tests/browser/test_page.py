@@ -1,0 +1,119 @@
+"""The page as a whole, and the server behind it."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import homotomo as ht
+from tests.browser import driver
+
+STATE = ht.states.Coherent(1 + 0.5j)
+DATA = STATE.sample(20_000, seed=3)
+QUERY = "state=coherent&J=20000&seed=3&L=6&N=8&M=10&kc=5"
+FRAMES = """[...Bokeh.documents[0].all_models].filter((model) => model.type == "Figure")
+    .map((plot) => Bokeh.index.find_one(plot)).filter((view) => view?.el.offsetWidth)
+    .map((view) => [view.frame.bbox.width, view.frame.bbox.height,
+        view.el.getBoundingClientRect().right, view.el.getBoundingClientRect().bottom])"""
+
+
+def series(N, M):
+    return ht.series(DATA, L=6, N=N, M=M).on_grid()
+
+
+@pytest.mark.parametrize("size", [(1440, 900), (1280, 720), (1920, 1080)])
+def test_the_first_screen_fits_with_square_pixels(visit, size):
+    visitor = visit(size=size)
+    visitor.sees("Negativity is significant")
+    frames = np.array(visitor.page.evaluate(FRAMES))
+    assert len(frames) == 6
+    assert np.sum(np.abs(frames[:, 0] - frames[:, 1]) <= 1) == 3
+    assert np.all(frames[:, 2:] <= size)
+
+
+def test_a_drag_moves_the_picture_and_its_last_value_wins(visit):
+    visitor = visit(QUERY)
+    visitor.shows("map series", series(8, 10).values)
+    visitor.shows("map backprojection", ht.backprojection(DATA, kc=5).on_grid().values)
+    history = visitor.page.evaluate("history.length")
+    slider = visitor.control("slider", "Radial order M")
+    box, mouse = slider.bounding_box(), visitor.page.mouse
+    mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 10)
+    mouse.down()
+    mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 10, steps=15)
+    visitor.shows("map series", series(8, int(slider.input_value())).values)
+    mouse.move(box["x"] + 0.25 * box["width"], box["y"] + 10, steps=15)
+    mouse.up()
+    M = int(slider.input_value())
+    assert 20 < M < 30
+    visitor.shows("map series", series(8, M).values)
+    visitor.until(lambda: visitor.query["M"] == str(M))
+    assert visitor.page.evaluate("history.length") == history
+
+    visitor.control("slider", "Angular order N").press("ArrowRight")
+    visitor.shows("map series", series(9, M).values)
+
+
+def test_the_switch_and_the_cuts(visit):
+    visitor, grid = visit(QUERY), series(8, 10)
+    exact = STATE.wigner(grid.q, grid.p[:, None])
+    visitor.shows("map target", exact)
+    visitor.click_at("map series", 1.4, 0.7)
+    visitor.until(lambda: "q" in visitor.query)
+    q, p = float(visitor.query["q"]), float(visitor.query["p"])
+    assert (q, p) == pytest.approx((1.4, 0.7), abs=0.06)
+    r = visitor.column("radial series", "x")
+    along = r * q / np.hypot(q, p), r * p / np.hypot(q, p)
+    upper = grid.estimate.wigner(*along) + grid.estimate.sigma(*along)
+    assert visitor.column("radial series", "high")[1:-1] == pytest.approx(upper[1:-1], abs=1e-4)
+    visitor.press("W − target")
+    visitor.shows("map series", grid.values - exact)
+    visitor.press("σ")
+    visitor.shows("map series", grid.sigma)
+
+
+def test_bad_values_are_reported_and_the_rest_still_apply(visit):
+    visitor = visit(QUERY.replace("kc=5", "kc=<b>fast</b>"))
+    assert "'<b>fast</b>'" in visitor.sees("Ignored in the link: kc must be")
+    visitor.shows("map series", series(8, 10).values)
+    visitor.type("Radial order M", -3)
+    visitor.sees("M must be a whole number from 0 to 300, not -3")
+    visitor.reads("Radial order M", 10)
+    visitor.shows("map series", series(8, 10).values)
+    visitor.type("Radial order M", 120)
+    visitor.shows("map series", series(8, 120).values)
+    visitor.misses("M must be")
+
+
+def test_a_lost_connection_shows_and_a_reload_restores_the_settings(visit):
+    with driver.serving() as first:
+        visitor = visit(QUERY, first.url)
+        visitor.type("Radial order M", 14)
+        visitor.until(lambda: visitor.query["M"] == "14")
+    visitor.sees("The connection to homotomo is lost")
+    with driver.serving(port=first.port):
+        visitor.page.get_by_role("link", name="Reload").click()
+        visitor.faults.clear()  # the browser logs the connection that broke
+        visitor.shows("map series", series(8, 14).values)
+        visitor.page.close()
+
+
+def test_a_password_guards_served_files(visit, tmp_path):
+    ht.save(tmp_path / "run.csv", DATA)
+    with driver.serving(tmp_path / "run.csv", env={"HOMOTOMO_PASSWORD": "σ 2"}) as server:
+        visitor = visit("L=6&N=8&M=10", server.url)
+        for password, answer in [("wrong", "That is not the password"), ("σ 2", "run.csv")]:
+            visitor.page.get_by_label("Password").fill(password)
+            visitor.press("Open the dashboard")
+            visitor.sees(answer)
+        visitor.shows("map series", series(8, 10).values)
+        visitor.page.close()
+
+
+def test_panel_serves_the_app_folder(visit):
+    app = Path(__file__).parents[2] / "app"
+    with driver.serving(app, "--address", "127.0.0.1", command=("-m", "panel", "serve")) as server:
+        visitor = visit(QUERY, f"{server.url}app")
+        visitor.type("Radial order M", 12)
+        visitor.shows("map series", series(8, 12).values)
+        visitor.page.close()
