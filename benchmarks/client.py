@@ -32,6 +32,7 @@ class Client:
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         address, protocols = f"ws://127.0.0.1:{port}/ws", ["bokeh", token]
         client = cls(await websocket_connect(address, subprotocols=protocols))
+        client._socket.protocol.set_nodelay(True)  # as browsers do
         await client._receive()
         client._send("PULL-DOC-REQ", {})
         while "doc" not in (content := (await client._receive())[0]):

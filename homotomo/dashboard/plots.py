@@ -104,7 +104,8 @@ class Image:
     ) -> None:
         empty: dict[str, list[object]] = {key: [] for key in ("image", "x", "y", "dw", "dh")}
         self._empty, self._source = empty, models.ColumnDataSource(dict(empty), name=name)
-        image = plot.image("image", "x", "y", "dw", "dh", source=self._source, color_mapper=mapper)
+        glyph = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
+        image = plot.add_glyph(self._source, glyph)
         tips = [(axes[0], "$x{0.[00]}"), (axes[1], "$y{0.[00]}"), ("value", "@image{%.4g}")]
         self.hover = models.HoverTool(
             renderers=[image], tooltips=tips, formatters={"@image": "printf"}
@@ -138,16 +139,20 @@ class Curve:
         self._columns = ("x", "y", "low", "high") if banded else ("x", "y")
         self.source = models.ColumnDataSource({key: [] for key in self._columns}, name=name)
         style = {"line_width": 2, "line_color": colours.GUIDE} | style
-        self._band = (
-            plot.varea("x", "low", "high", source=self.source, alpha=0.25) if banded else None
-        )
-        self._line = plot.line("x", "y", source=self.source, **style)
-        self._dots: Any = None
-        self._plot = plot
+        self._plot, self._line = plot, models.Line(x="x", y="y", **style)
+        self._filled: list[Any] = []
+        if banded:
+            self._add(models.VArea(x="x", y1="low", y2="high", fill_alpha=0.25))
+        # `add_glyph` makes one model where `plot.line` makes three, and pages open the faster.
+        plot.add_glyph(self.source, self._line)
 
     def with_dots(self, marker: str = "circle") -> "Curve":
-        self._dots = self._plot.scatter("x", "y", source=self.source, size=6, marker=marker)
+        self._add(models.Scatter(x="x", y="y", size=7, marker=marker, line_color=None))
         return self
+
+    def _add(self, glyph: Any) -> None:
+        self._filled.append(glyph)
+        self._plot.add_glyph(self.source, glyph)
 
     @staticmethod
     def of(x: ArrayLike, y: ArrayLike, sigma: ArrayLike = 0) -> dict[str, Any]:
@@ -159,11 +164,9 @@ class Curve:
         self.source.data = {key: columns[key] if columns else [] for key in self._columns}
 
     def paint(self, colour: str) -> None:
-        self._line.glyph.line_color = colour
-        if self._band is not None:
-            self._band.glyph.fill_color = colour
-        if self._dots is not None:
-            self._dots.glyph.update(fill_color=colour, line_color=colour)
+        self._line.line_color = colour
+        for glyph in self._filled:
+            glyph.fill_color = colour
 
 
 class Marker:

@@ -9,6 +9,7 @@ import sys
 from typing import Any
 
 import panel as pn
+from bokeh.settings import settings
 
 from homotomo.dashboard import workers
 from homotomo.dashboard.assets import ASSETS
@@ -20,6 +21,7 @@ from homotomo.validation import InputError
 def prepare_process() -> None:
     """Tune this process for serving. It is safe to call more than once."""
     workers.one_blas_thread()
+    settings.perform_document_validation = False  # a tenth of the time to open a page
     # A slider's thread takes Python's lock hundreds of times a step, and waits this long for it
     # each time that another thread is busy.
     sys.setswitchinterval(0.0005)
@@ -55,6 +57,9 @@ def create_server(
                 f"Port {port} is in use, perhaps by another homotomo. Choose another with --port."
             ) from None
         raise InputError(f"Cannot listen on {address}, port {port}: {error.strerror}.") from None
+    # An update is several small writes, and the last would wait 40 ms for the others' receipt.
+    for listener in server._http._sockets.values():
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     # What is loaded by now stays for good, and need not be walked by each garbage collection.
     gc.freeze()
     return server

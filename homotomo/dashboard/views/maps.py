@@ -44,7 +44,7 @@ class Maps:
         self._scaled_for: object = None
         self._images: dict[str, plots.Image] = {}
         self._numbers = {method: Text() for method in shown}
-        self._cells = {method: self._cell(method) for method in shown}
+        self._cells = {name: self._cell(name) for name in shown if _linear(name)}
         legend = models.Plot(
             width=92,
             min_border=0,
@@ -77,7 +77,8 @@ class Maps:
         plot.add_tools(zoom, box := models.BoxZoomTool(match_aspect=True))
         plot.toolbar.update(active_scroll=zoom, active_drag=box)
         self._images[method] = plots.Image(plot, self._mapper, f"{self._name} {method}")
-        plot.multi_line("xs", "ys", source=self._cuts, color=colours.GUIDE, line_dash="dashed")
+        dashes = models.MultiLine(xs="xs", ys="ys", line_color=colours.GUIDE, line_dash="dashed")
+        plot.add_glyph(self._cuts, dashes)
         plot.on_event(events.Tap, self._move_cuts)
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
         return plots.stack(self._numbers[method], plots.pane(plot), styles={"min-width": "0"})
@@ -88,7 +89,7 @@ class Maps:
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         mode, frame = _mode(scene), (scene.extent, scene.points)
-        shown = [name for name in self._cells if name in scene.methods]
+        shown = [name for name in self._numbers if name in scene.methods]
         if TARGET in self._cells and scene.target is not None and mode == "wigner":
             shown.insert(0, TARGET)
         yield direct(f"{self._name} layout", tuple(shown), self._lay_out)
@@ -98,7 +99,7 @@ class Maps:
             key = scene.target if name == TARGET else scene.key(name)
             key = key, frame, mode, scene.target if mode == "difference" else None
             columns = partial(_columns, scene, name)
-            yield Part(f"{self._name} {name}", key, columns, self._images[name].show)
+            yield Part(f"{self._name} {name}", key, columns, partial(self._show, name))
             yield numbers_part(scene, name, self._name, self._numbers[name])
 
         # A new scale is slow to draw, so within one kind of map it waits for the drag to end.
@@ -113,10 +114,17 @@ class Maps:
         )
 
     def _lay_out(self, shown: tuple[str, ...]) -> None:
+        for name in shown:
+            if name not in self._cells:  # a method that is off costs nothing until asked for
+                self._cells[name] = self._cell(name)
+                self._maps.append(self._cells[name])
         for name, cell in self._cells.items():
             cell.visible = name in shown
         widest = f"calc({len(shown)} * max(260px, 62vh - 200px))"
         self._maps.styles = {**self._maps.styles, "max-width": widest}
+
+    def _show(self, name: str, columns: dict[str, Any] | None) -> None:
+        self._images[name].show(columns)
 
     def _zoom_out(self, extent: float) -> None:
         for axis_range in self._range.values():
