@@ -44,7 +44,7 @@ class Dialect:
         other = "," if self.mark == "." else "."
         if other not in cell and "_" not in cell:
             try:
-                return float(cell.replace(",", "."))
+                return float(cell.replace(",", ".").replace("D", "E"))  # Fortran writes 1.5D+00
             except ValueError:
                 pass
         if _GROUPED[self.mark].fullmatch(cell):
@@ -112,7 +112,8 @@ def _digits_read(dialect: Dialect, rows: list[str]) -> int:
 def _one_column_or_two(rows: list[str]) -> Dialect:
     """Settle lines such as 1,25: only a fraction starts with 0, and one in ten of them does."""
     pairs = [row.strip() for row in rows if re.search(r"\d,\d", row)]
-    if any(re.search(r",0\d|(^|\s)-0,", row) for row in pairs):
+    at_phase_zero = all(row.endswith(",0") for row in pairs)  # counts, rounded to -0 now and then
+    if not at_phase_zero and any(re.search(r",0\d|(^|\s)-0,", row) for row in pairs):
         return Dialect(None, ",")
     if len(pairs) >= 100 or not pairs or any(re.search(r"[^\d\s],", row) for row in rows):
         return Dialect(",", ".")

@@ -1,10 +1,7 @@
 """Which columns of a table are the quadratures, and which the phases."""
 
-import math
 import re
 from dataclasses import replace
-
-import numpy as np
 
 from homotomo.data.readers import names, values
 from homotomo.data.readers.options import ReadOptions, option
@@ -12,10 +9,7 @@ from homotomo.data.readers.per_phase import counts_time, one_for_each_phase
 from homotomo.data.readers.runs import Run, cleaned, require_readable
 from homotomo.data.readers.table import Column, Table, is_called, listed, pick
 from homotomo.data.readers.units import UNSUPPORTED
-from homotomo.data.subsets import chunks
 from homotomo.validation import InputError
-
-_FEW_ROWS = 500  # with fewer, whether a column has tails does not show reliably
 
 
 def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Column, str]]:
@@ -52,8 +46,7 @@ def _stated(table: Table, wanted: str | None, setting: str) -> Column | None:
 def _has_numbers(column: Column) -> bool:
     named = names.is_phase(column.name) or names.is_quadrature(column.name)
     named = named or bool(column.unreadable and names.phases_in([column.name]))
-    pieces = (column.values[piece] for piece in chunks(column.values.size))
-    return named or any(values.within(piece, -math.inf, math.inf).any() for piece in pieces)
+    return named or not values.is_blank(column.values)
 
 
 def _set_aside(free: list[Column], x: Column | None) -> dict[Column, str]:
@@ -78,6 +71,11 @@ def _named_phase(table: Table, free: list[Column]) -> Column | None:
 def _named_x(free: list[Column]) -> Column | None:
     for is_named in (names.is_quadrature, names.is_signal):
         named = [c for c in free if is_named(c.name) and c.values.size > 1]
+        # A title such as "Homodyne data, run 7" may stand above the phases.
+        if is_named is names.is_signal and len(free) > 1:
+            named = [
+                c for c in named if values.is_noise(c.values) or not values.spans_an_angle(c.values)
+            ]
         if named:
             return named[0] if len(named) == 1 else None
     return None
@@ -96,32 +94,20 @@ def _guessed_phase(
     if not pair:
         possible = [c for c in possible if not values.is_constant(c.values)]
     if len(possible) > 1:  # a clock, or a clipped signal, beside the phases
-        possible = [c for c in possible if _spans_an_angle(c)] or possible
+        possible = [c for c in possible if values.spans_an_angle(c.values)] or possible
     if len(possible) > 1:
         raise _several(table, possible, "phases", "phase_column")
-    if pair and all(c.values.size < _FEW_ROWS and not _is_orderly(c) for c in possible):
+    if pair and all(
+        c.values.size < values.FEW_ROWS and not values.is_orderly(c.values) for c in possible
+    ):
         signed = [c for c in free if values.typical(c.values).min(initial=0) < 0]
         possible = possible or [c for c in free if signed and c not in signed]
-        possible = [c for c in possible if c.values.size < _FEW_ROWS and _spans_an_angle(c)]
+        possible = [
+            c
+            for c in possible
+            if c.values.size < values.FEW_ROWS and values.spans_an_angle(c.values)
+        ]
     return possible[0] if len(possible) == 1 else None
-
-
-def _is_orderly(column: Column) -> bool:
-    """Whether it never falls, or takes a few values equally often, as quadratures would not."""
-    sample = values.typical(column.values)
-    counts = np.unique(sample, return_counts=True)[1]
-    return bool((np.diff(sample) >= 0).all() or counts.min() > max(1, 0.4 * counts.max()))
-
-
-def _spans_an_angle(column: Column) -> bool:
-    """Whether it runs over whole half turns, from a round angle."""
-    sample = values.typical(column.values)
-    return any(
-        values.fills(sample, half)
-        and sample.min() > -1.05 * half
-        and abs(math.remainder(sample.min(), half / 2)) < half * (0.01 + 8 / sample.size)
-        for half in (math.pi, 180)
-    )
 
 
 def _guessed_x(table: Table, free: list[Column], phase: Column | None) -> Column:
@@ -157,7 +143,7 @@ def _require_true_to_names(table: Table, x: Column, phase: Column | None) -> Non
     """A title may have been taken for a header, or the header may be the wrong way round."""
     if phase is None or not values.is_noise(phase.values) or values.is_noise(x.values):
         return
-    if _spans_an_angle(x) and not _spans_an_angle(phase):
+    if values.spans_an_angle(x.values) and not values.spans_an_angle(phase.values):
         raise InputError(
             f"{table.describe(phase)} looks like quadratures and {table.describe(x)} like phases. "
             f"Say which is which with {option('x_column')} and {option('phase_column')}."
@@ -167,6 +153,13 @@ def _require_true_to_names(table: Table, x: Column, phase: Column | None) -> Non
 def _run(table: Table, x: Column, phase: Column | None, vouched: bool, options: ReadOptions) -> Run:
     require_readable(table, x)
     run = Run(table, f"{table.label}/{x.name}".rstrip("/"), x.values)
+    if phase and phase.values.size > 1 and not phase.unreadable and values.is_blank(phase.values):
+        if not options.phase_invariant:
+            raise InputError(
+                f"{table.describe(phase)}, which should hold the phases, is empty. Set "
+                f"{option('phase_invariant')} if the state is the same at every phase."
+            )
+        phase = None
     if phase is None:
         note = f"Quadratures from {table.describe(x)}." if len(table.columns) > 1 else ""
         return cleaned(replace(run, note=note), x.example)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from homotomo.data.readers import limits
 from homotomo.data.readers.cells import Dialect, is_blank, is_comment
+from homotomo.data.readers.names import is_clock
 from homotomo.data.readers.table import NoNumbersError
 
 _UNIT = re.compile(r"|[(\[].*[)\]]|-|°|deg\w*|rad\w*|[mµμun]?[vs]|volts?|a\.?u\.?|counts?", re.I)
@@ -61,10 +62,18 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
         # pandas heads unnamed columns 0, 1, 2.
         return Header(start + 1, ("",) * width, frozenset())
     start, names = _names_above(lines, start, width, dialect)
+    serials = [rows[i][0] for i in rows if i >= start][:5]
+    if serials == list("12345") and width - 1 in numeric and width > 2 and _lacks_one(names):
+        names = ("", *names[:-1])  # R gives its column of row numbers no header
     textual = {k for k in range(min(width, _INSPECTED)) if any(_at(rows[typical[-1]], {k}))}
     if width <= _INSPECTED and not any(any(row[width - 1 :]) for row in rows.values()):
         textual.add(width - 1)  # each line ends with a separator
     return Header(start, names or ("",) * width, frozenset(textual - set(counts)))
+
+
+def _lacks_one(names: tuple[str, ...]) -> bool:
+    """Whether only the last name is missing, and the first is not that of a count."""
+    return bool(names) and all(names[:-1]) and not names[-1] and not is_clock(names[0])
 
 
 def _has_fractions(rows: dict[int, list[str]], among: list[int], dialect: Dialect) -> bool:

@@ -23,6 +23,12 @@ _NUMBER = re.compile(
     r"(?P<sign>[-−]|(?<![a-z])(?:minus|neg|m|n)_?)?(?P<digits>\d{1,20}(?:[.,p]\d{1,20})?)"
     r"(?:[ _(\[]*(?P<unit>(?:deg|°)(?!_?c(?![a-z]))|rad|pi(?![a-z])|π))?"
 )
+_JOINED = re.compile(r"[^\W_]-(?:[-−+p]|(?:minus|neg|m|n)_?)?$")
+_FRACTION = re.compile(
+    r"(?:(?P<above>\d{1,4})[ *]?|(?<![a-z])|(?<=\bm)|(?<=_m))(?:pi|π)"
+    r"(?:(?: ?/ ?|_?over_?|_?by_?|_)(?P<below>[1-9]\d{0,3})|(?![a-z]))"
+)
+INVARIANT_COLUMN = "x_phase_invariant"  # the header under which such samples are exported
 
 
 def words(name: str) -> list[str]:
@@ -113,9 +119,7 @@ def phases_in(names: Sequence[str]) -> list[tuple[float, str | None]] | None:
     from name to name.
     """
     texts = [unicodedata.normalize("NFKC", name.replace("º", "°")).lower() for name in names]
-    split_decimal = re.compile(r"(?<=\d)_(?=\d{1,2}_?deg)")
-    if not all(map(split_decimal.search, texts)):  # 22_5deg beside 45deg
-        texts = [split_decimal.sub(".", text) for text in texts]
+    texts = _with_decimal_points(_with_fractions_of_pi(texts))
     found = [list(_NUMBER.finditer(text)) for text in texts]
     chosen = [_marked(matches) for matches in found]
     if None in chosen:
@@ -123,15 +127,38 @@ def phases_in(names: Sequence[str]) -> list[tuple[float, str | None]] | None:
     matches = [match for match in chosen if match is not None]
     if len(matches) < len(names):
         return None
-    # In run-0deg, run-30deg the hyphen joins; beside run30deg, or in run_-30deg, it is a minus.
-    joins = all(m["sign"] == "-" and m.string[: m.start()][-1:].isalnum() for m in matches)
+    # In run-0deg, run--30deg a hyphen joins; beside run30deg, or in run_-30deg, it is a minus.
+    joins = all(_JOINED.search(m.string[: m.start("digits")][-10:]) for m in matches)
+
+    def sign(m: re.Match[str]) -> int:
+        is_joint = joins and m["sign"] == "-" and m.string[: m.start()][-1:].isalnum()
+        return -1 if m["sign"] and not is_joint else 1
+
     return [
-        (
-            float(re.sub("[,p]", ".", m["digits"])) * (-1 if m["sign"] and not joins else 1),
-            unit_in(m["unit"] or ""),
-        )
+        (sign(m) * float(re.sub("[,p]", ".", m["digits"])), unit_in(m["unit"] or ""))
         for m in matches
     ]
+
+
+def _with_fractions_of_pi(texts: list[str]) -> list[str]:
+    """5pi/6, 5pi_6 and 5pi_over_6 as decimals. Beside 0.5pi, what follows pi is a run's number."""
+    divided = any(m["below"] for text in texts for m in _FRACTION.finditer(text))
+    if not divided or any(re.search(r"\d[.,p]\d+_?(pi|π)", text) for text in texts):
+        return texts
+    return [
+        _FRACTION.sub(lambda m: f"{int(m['above'] or 1) / int(m['below'] or 1):.12f}π", text)
+        for text in texts
+    ]
+
+
+def _with_decimal_points(texts: list[str]) -> list[str]:
+    """22_5deg as 22.5deg, unless names such as 01_30deg show that a run's number comes first."""
+    after = [m[1] for text in texts if (m := re.search(r"\d_([^_]{1,12}?)_?deg", text))]
+    after = [text for text in after if re.fullmatch(r"[-+mpn]?[\d.,p]+", text)]
+    fractions = all(re.fullmatch(r"\d|00|25|50|75", text) for text in after)
+    if not fractions or (len(after) == len(texts) and len(set(map(len, after))) > 1):
+        return texts
+    return [re.sub(r"(?<=\d)_(?=\d{1,2}_?deg)", ".", text) for text in texts]
 
 
 def _marked(matches: list[re.Match[str]]) -> re.Match[str] | None:

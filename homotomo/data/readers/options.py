@@ -119,7 +119,7 @@ def _as_declared(name: str, value: object) -> object:
         return bool(value)
     if name == "vacuum_variance":
         return positive_number(name, value)
-    if name == "phase_range" and isinstance(value, tuple | list):
+    if name == "phase_range" and isinstance(value, tuple | list | np.ndarray):
         return ":".join(str(end) for end in value)
     if name == "phase_unit" and isinstance(value, str):
         return _PHASE_UNITS.get(value.lower(), value.lower())

@@ -1,6 +1,7 @@
 """Tables with a column of quadratures for each phase."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,7 @@ def counts_time(column: Column) -> bool:
 
 def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Run]:
     """A run for each column, if they are all quadratures and none holds phases."""
-    free = [c for c in free if not counts_time(c)]
+    free = [c for c in free if not counts_time(c) and not _is_empty(c)]
     if len(free) < 2:
         return []
     listing = [c for c in free if names.is_phase(c.name) and c.values.size == len(free) - 1 > 1]
@@ -38,6 +39,8 @@ def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -
         chosen = [c for c in free if found[c]]
     else:
         noisy = sum(values.is_noise(c.values[1:]) for c in free[:50])
+        if noisy and len(free) > 3 and _has_phases_elsewhere(free, options):
+            noisy = sum(_may_be_a_setting(column.values[1:]) for column in free[:50])
         if phase_like or noisy < (len(free) if len(free) <= _WIDEST_GUESS else 5):
             return []
         chosen = free
@@ -47,13 +50,46 @@ def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -
         return _matrix_runs(table, chosen, options)
     if not options.phase_range and not names.phases_in([column.name for column in chosen]):
         return []
+    pattern = {_shape(column.name) for column in chosen}
+    chosen = [
+        c for c in table.columns if c in chosen or (_is_empty(c) and _shape(c.name) in pattern)
+    ]
     note = f"A column of quadratures for each phase: {listed([c.name for c in chosen])}."
     if unused := [c.name for c in table.columns if c.name and c not in chosen]:
         note += f" Not used as such: {listed(unused)}."
-    return [
-        cleaned(Run(table, f"{table.label}/{c.name}", _unpadded(c), note=note), c.example)
-        for c in chosen
-    ]
+    return [_run(table, c, note, label=f"{table.label}/{c.name}") for c in chosen]
+
+
+def _has_phases_elsewhere(columns: list[Column], options: ReadOptions) -> bool:
+    """Whether a range, the headers or the first row give a phase for each column."""
+    first = np.array([column.values[0] for column in columns], dtype=np.float64)
+    named = names.phases_in([column.name for column in columns])
+    return bool(options.phase_range or named or _are_phases(first))
+
+
+def _may_be_a_setting(x: Numbers) -> bool:
+    """Whether it is noise, too short to be sure of showing tails, or was never measured."""
+    if values.is_noise(x) or values.is_constant(x):
+        return True
+    return x.size < values.FEW_ROWS and not values.is_orderly(x)
+
+
+def _is_empty(column: Column) -> bool:
+    return not column.unreadable and values.is_blank(column.values)
+
+
+def _shape(name: str) -> str:
+    """What a header has in common with those of the other phases."""
+    return re.sub(r"[-+mp]?\d+([.,]\d+)?", "0", name)
+
+
+def _run(
+    table: Table, column: Column, note: str, label: str = "", phase: Numbers | None = None
+) -> Run:
+    """The run in one column, below its `phase` if it has one. It may be empty."""
+    x = _unpadded(column)[phase is not None :]
+    run = Run(table, label or table.label, x, phase, note=note, column=table.describe(column))
+    return replace(run, x=x[:0]) if _is_empty(column) else cleaned(run, column.example)
 
 
 def _numbered_runs(table: Table, columns: list[Column], phases: Column) -> list[Run]:
@@ -92,10 +128,7 @@ def _matrix_runs(table: Table, columns: list[Column], options: ReadOptions) -> l
     if not headed:
         return _unphased(table, columns)
     note = f"A matrix of {count:,} phases by {length - 1:,} pulses, each headed by its phase."
-    return [
-        cleaned(Run(table, table.label, _unpadded(c)[1:], first[k : k + 1], note=note), c.example)
-        for k, c in enumerate(columns)
-    ]
+    return [_run(table, c, note, phase=first[k : k + 1]) for k, c in enumerate(columns)]
 
 
 def _are_phases(first: Numbers) -> bool:
@@ -108,8 +141,19 @@ def _are_phases(first: Numbers) -> bool:
 
 
 def _unphased(table: Table, columns: list[Column]) -> list[Run]:
-    note = f"A matrix of {len(columns):,} phases by {columns[0].values.size:,} pulses."
-    return [cleaned(Run(table, table.label, c.values, note=note), c.example) for c in columns]
+    """Empty columns keep their places, or every later phase would shift.
+
+    At the edge of a text table or a sheet they are more often a margin, and are only noted.
+    """
+    first, last = (table.columns.index(columns[k]) for k in (0, -1))
+    same = [c for c in table.columns if c.variable == columns[0].variable and not c.name]
+    margin = [c for c in table.columns[:first] + table.columns[last + 1 :] if c in same]
+    margin = [c for c in margin if _is_empty(c) and table.has_margins]
+    kept = [c for c in same if c in columns or (_is_empty(c) and c not in margin)]
+    if (np.diff([same.index(c) for c in columns]) == 2).all() and len(columns) > 2:
+        kept = columns  # spacers
+    note = f"A matrix of {len(kept):,} phases by {columns[0].values.size:,} pulses."
+    return [replace(_run(table, c, note), margins=len(margin)) for c in kept]
 
 
 def _unpadded(column: Column) -> Numbers:

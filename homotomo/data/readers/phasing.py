@@ -1,7 +1,6 @@
 """Giving every run its phases, in radians."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +8,8 @@ import numpy as np
 from homotomo.arrays import Floats
 from homotomo.data.readers import names, values
 from homotomo.data.readers.options import ReadOptions, option
+from homotomo.data.readers.ranges import from_range
 from homotomo.data.readers.runs import Run
-from homotomo.data.readers.sources import natural_order
 from homotomo.data.readers.table import ReadError, listed
 from homotomo.data.readers.units import RADIANS_IN, UNIT_NAMES, UNSUPPORTED, guess_unit
 from homotomo.data.subsets import subsample
@@ -21,14 +20,17 @@ def with_phases(runs: list[Run], options: ReadOptions) -> tuple[list[Run], list[
     """The runs with `theta` and `unit` filled in, notes of how, and warnings."""
     if options.phase_invariant:
         note = "The state was declared phase-invariant, so no phases are used."
-        return [replace(run, theta=None) for run in runs], [note], _against_invariance(runs)
+        runs, dead = _living(runs)
+        return [replace(run, theta=None) for run in runs], [note], dead + _against_invariance(runs)
     warnings: list[str] = []
     if names.phases_in([run.label for run in runs]) and not options.phase_unit:
         runs = [_without_clock(run) for run in runs]
     if options.phase_range and options.phase_range.strip():
-        runs, warnings = _from_range(runs, options.phase_range)
+        runs, warnings = from_range(runs, options.phase_range)
     else:
         runs = _from_names(runs)
+    runs, dead = _living(runs)
+    warnings += dead
     named = {run.unit for run in runs if run.unit} - {options.phase_unit}
     if options.phase_unit and named:
         warnings.append(
@@ -40,6 +42,16 @@ def with_phases(runs: list[Run], options: ReadOptions) -> tuple[list[Run], list[
         runs, reason = _with_guessed_units(runs), "judging by their values"
     runs = [replace(run, unit=options.phase_unit or run.unit) for run in runs]
     return runs, _described(runs, reason), warnings
+
+
+def _living(runs: list[Run]) -> tuple[list[Run], list[str]]:
+    """The runs that hold a signal, and a warning for the rest."""
+    dead = [run for run in runs if run.is_dead]
+    if len(dead) in (0, len(runs)):
+        return runs, []
+    where = listed([f"{run.column} of {run.table.name}".removeprefix(" of ") for run in dead], 6)
+    warning = f"Left out {where}, which is empty or holds one value throughout."
+    return [run for run in runs if run not in dead], [warning]
 
 
 def _against_invariance(runs: list[Run]) -> list[str]:
@@ -94,56 +106,6 @@ def _no_phases(runs: list[Run]) -> ReadError:
         f"{option('phase_invariant')} if the state is the same at every phase. {UNSUPPORTED}",
         table.preview(),
     )
-
-
-def _from_range(runs: list[Run], text: str) -> tuple[list[Run], list[str]]:
-    first, last, unit = _parsed_range(text)
-    if all(run.theta is None for run in runs):
-        order = sorted(runs, key=lambda run: natural_order(run.table.name))
-        runs = [replace(run, theta=np.array([k])) for k, run in enumerate(order)]
-    serials = [run.theta for run in runs if run.theta is not None]
-    if len(serials) < len(runs) or not all(values.is_whole(subsample(s)) for s in serials):
-        raise InputError(f"These files give phases, so {option('phase_range')} does not apply.")
-    low, high = min(float(s.min()) for s in serials), max(float(s.max()) for s in serials)
-    if low == high and first != last:
-        raise InputError(
-            f"{option('phase_range')} needs a column, row or file for each phase, but there is "
-            f"only one. {UNSUPPORTED}"
-        )
-    step = (last - first) / max(high - low, 1)
-    phased = [
-        replace(
-            run, theta=first + step * (serial.astype(np.float64) - low), unit=unit, vouched=True
-        )
-        for run, serial in zip(runs, serials, strict=True)
-    ]
-    return phased, _end_in_doubt(first, last, high - low + 1)
-
-
-def _end_in_doubt(first: float, last: float, count: float) -> list[str]:
-    """Warn if "12 phases from 0 to 180" would have rounder steps without its end."""
-    span = abs(last - first)
-    degrees = span if span > 7 else round(math.degrees(span))
-    if degrees not in (180, 360) or count < 2:
-        return []
-    closed, opened = degrees / (count - 1), degrees / count
-    if not any(opened % grain == 0 and closed % grain != 0 for grain in (0.5, 2.5)):
-        return []
-    return [
-        f"{option('phase_range')} includes its end, which makes steps of {closed:.4g}°. "
-        f"For steps of {opened:g}°, give {first:g}:{last - (last - first) / count:g}."
-    ]
-
-
-def _parsed_range(text: str) -> tuple[float, float, str | None]:
-    end = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d)?)\s*(deg|°|rad)?\s*"
-    match = re.fullmatch(rf"{end}(?::|,|to|\s){end}", text.lower().replace("−", "-")[:100])
-    if not match:
-        raise InputError(
-            f"{option('phase_range')} must be the first and last phase, such as 0:165, "
-            f"not {text!r:.60}."
-        )
-    return float(match[1]), float(match[3]), names.unit_in(match[4] or match[2] or "")
 
 
 def _with_guessed_units(runs: list[Run]) -> list[Run]:

@@ -1,5 +1,6 @@
 """Sorting tables and their columns into the signal, the vacuum record and the rest."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -64,6 +65,8 @@ class Records:
             files = [file for file in files if file not in clutter]
         tables, warnings = decode(files, options)
         self.warnings += warnings
+        if options.phase_range:
+            _require_whole_series(files, tables)
         return tables
 
     def _add_signal(self, table: Table, options: ReadOptions) -> None:
@@ -107,6 +110,18 @@ def vacuum_runs(table: Table, options: ReadOptions) -> list[Run]:
         return find_runs(flat, ReadOptions(x_column=options.x_column, phase_invariant=True))[0]
     except InputError as error:
         raise ReadError(f"{table.name} (the vacuum record): {error}", table.preview()) from None
+
+
+def _require_whole_series(files: Sequence[Source], tables: list[Table]) -> None:
+    """Passing over an empty file of a numbered series would shift the phases of the others."""
+    filled = {table.file for table in tables}
+    series = {re.sub(r"\d+", "0", name) for name in filled}
+    for name in (file.name for file in files if file.name not in filled):
+        if re.sub(r"\d+", "0", name) in series:
+            raise InputError(
+                f"{name} holds no numbers, so {option('phase_range')} cannot give each file its "
+                "phase. Put the phase in each name instead, such as quad_30deg."
+            )
 
 
 def _without_clutter(tables: list[Table], notes: list[str]) -> list[Table]:

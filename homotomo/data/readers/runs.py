@@ -24,6 +24,8 @@ class Run:
         vouched: whether anything besides their values says that `theta` are phases.
         note: which columns were used.
         losses: how many rows were left out, for each reason.
+        column: how messages refer to its column, if each phase has one.
+        margins: how many empty columns beside its matrix were not counted as phases.
     """
 
     table: Table
@@ -34,6 +36,13 @@ class Run:
     vouched: bool = True
     note: str = ""
     losses: tuple[tuple[int, str], ...] = ()
+    column: str = ""
+    margins: int = 0
+
+    @property
+    def is_dead(self) -> bool:
+        """Whether it is empty, or one value throughout, as a setting that was never measured is."""
+        return self.x.size == 0 or (self.x.size >= 20 and bool(self.x.min() == self.x.max()))
 
     @property
     def is_scan(self) -> bool:

@@ -80,6 +80,8 @@ def sources_at(paths: PathLike | Iterable[PathLike]) -> list[Source]:
                 found += _folder(path)
             elif path.is_file():
                 found.append(Source(path.name, path))
+            elif matches := _matching(path):
+                found += matches
             else:
                 raise InputError("no such file or folder was found.")
     return _told_apart(found)
@@ -129,6 +131,14 @@ def _members(source: Source, room: int) -> list[Source]:
         names = _data_files(named)
         require_unpackable([named[name] for name in names], room)
         return [Source(n, archive.open(named[n]).read(named[n].file_size + 1)) for n in names]
+
+
+def _matching(pattern: Path) -> list[Source]:
+    """The files that a name such as *.npy stands for. Only some shells expand it."""
+    if "*" not in pattern.name:
+        return []
+    paths = sorted(pattern.parent.glob(pattern.name), key=lambda path: natural_order(path.name))
+    return [Source(path.name, path) for path in paths if path.is_file() and path.name[0] != "."]
 
 
 def _folder(folder: Path) -> list[Source]:

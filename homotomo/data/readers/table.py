@@ -67,13 +67,18 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The columns of one file, or of one sheet or group in it."""
+    """The columns of one file, or of one sheet or group in it.
+
+    Attributes:
+        has_margins: whether it is text or a sheet, where empty columns may flank the numbers.
+    """
 
     file: str
     columns: tuple[Column, ...]
     sheet: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    has_margins: bool = False
 
     @property
     def name(self) -> str:

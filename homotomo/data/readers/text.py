@@ -59,6 +59,9 @@ def parse_table(
     parser = _Parser(dialect, header)
     block = parser.parse(head[header.start :], text)
     notes = list(blank.notes)
+    if len(block) > 20 and sorted(block[0]) == sorted((len(block) - 1, block.shape[1])):
+        block = block[1:]
+        notes.append("The first row gives the size of the table, and is no sample.")
     if dialect.mark == ",":
         notes.append("Commas were read as decimal marks.")
     above = sum(not is_blank(line) and not is_comment(line) for line in head[: header.start])
@@ -72,7 +75,8 @@ def parse_table(
             Column(name, block[:, k], parser.unreadable[k], parser.examples.get(k, ""))
             for k, name in enumerate(header.names)
         ]
-    return Table(blank.file, tuple(columns), blank.sheet, tuple(notes), tuple(parser.warnings))
+    remarks = tuple(notes), tuple(parser.warnings)
+    return Table(blank.file, tuple(columns), blank.sheet, *remarks, has_margins=True)
 
 
 def _find_encoding(start: bytes, stated: str | None) -> tuple[str, tuple[str, ...]]:

@@ -81,7 +81,8 @@ def _beyond_a_turn(levels: Floats, theta: Floats, x: Floats | None, vouched: boo
         if as_deg > max(6, 3 * as_rad) and span > 85:
             return "deg"
     # Radians get beyond a turn only by unwrapping, which leaves no jumps.
-    jumps = np.abs(np.diff(theta)).max() > max(2 * math.pi, span / 5)
+    steps = np.abs(np.diff(theta))
+    jumps = steps.max() > max(2 * math.pi, min(span / 5, 4 * float(np.median(steps))))
     if jumps and span > 85 and np.abs(levels).max() < 400:
         return "deg"
     fitting = [unit for unit in ("deg", "rad") if _whole_half_turns(levels * RADIANS_IN[unit])]

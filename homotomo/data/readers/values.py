@@ -9,6 +9,8 @@ from homotomo.arrays import Floats
 from homotomo.data.readers.table import Numbers
 from homotomo.data.subsets import chunks, subsample
 
+FEW_ROWS = 500  # with fewer, whether a column has tails does not show reliably
+
 _NEVER_A_PHASE = 1e8
 _NEVER_A_VALUE = 1e30
 
@@ -71,6 +73,11 @@ def is_noise(values: Numbers) -> bool:
     return bool(tails > 0.06 + 2 / sample.size and not glides and not (steps >= 0).all())
 
 
+def is_blank(values: Numbers) -> bool:
+    """Whether there is no finite value at all."""
+    return not any(within(values[part], -math.inf, math.inf).any() for part in chunks(values.size))
+
+
 def is_constant(values: Numbers) -> bool:
     """Whether there is at most one value, apart from missing ones."""
     sample = typical(values)
@@ -108,6 +115,27 @@ def fills(sample: Floats, period: float) -> bool:
     return any(
         length > period / 2 and abs(math.remainder(length, period)) < slack
         for length in (span, span + gap)
+    )
+
+
+def is_orderly(values: Numbers) -> bool:
+    """Whether it never falls, creeps, or takes a few values equally often, unlike quadratures."""
+    sample = typical(values)
+    counts = np.unique(sample, return_counts=True)[1]
+    steps = np.diff(sample)
+    if (steps >= 0).all() or counts.min() > max(1, 0.4 * counts.max()):
+        return True
+    return bool(sample.size >= 100 and np.median(np.abs(steps)) < 0.02 * np.ptp(sample))
+
+
+def spans_an_angle(values: Numbers) -> bool:
+    """Whether it runs over whole half turns, from a round angle."""
+    sample = typical(values)
+    return any(
+        fills(sample, half)
+        and sample.min() > -1.05 * half
+        and abs(math.remainder(sample.min(), half / 2)) < half * (0.01 + 8 / sample.size)
+        for half in (math.pi, 180)
     )
 
 
