@@ -1,10 +1,10 @@
-"""A cache that threads can share, bounded in bytes."""
+"""Keeping results where threads can share them: caches bounded in bytes, and attributes."""
 
 import functools
 import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import cachetools
 
@@ -74,6 +74,21 @@ def cached(max_bytes: int) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
         return wrapper
 
     return decorate
+
+
+class cached_property(Generic[_T]):  # noqa: N801
+    """`functools.cached_property` without its lock, which on Python 3.11 all instances share.
+
+    Threads that race may each compute the value, but all get the same one.
+    """
+
+    def __init__(self, compute: Callable[[Any], _T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> _T:
+        if instance is None:
+            return cast(_T, self)
+        return cast(_T, vars(instance).setdefault(self._compute.__name__, self._compute(instance)))
 
 
 def size_of(value: object) -> int:

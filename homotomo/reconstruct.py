@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from homotomo.analysis.choice import choose_series, cutoff_curve
+from homotomo.analysis.fit import misfit_warnings
+from homotomo.data.checks import glaring_faults, require_calibrated
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.methods.backprojection import BackProjection
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.maxlik import MaxLik
+from homotomo.methods.maxlik import GAP, MaxLik
 from homotomo.methods.series import MAX_L, MAX_M, MAX_N, MIN_L, Series
 from homotomo.validation import InputError, real_number, warn, whole_number
 
@@ -36,7 +38,7 @@ def series(
     A setting left out is chosen from the data. Doubts are issued as `ResultWarning`s, and kept in
     the estimate's `warnings`.
     """
-    return _announced(_series(_summary(data), L, N, M, shrink))
+    return _announced(_from_samples(data, _series, L, N, M, shrink))
 
 
 def backprojection(data: Quadratures, kc: float | None = None) -> BackProjection:
@@ -44,11 +46,11 @@ def backprojection(data: Quadratures, kc: float | None = None) -> BackProjection
 
     Left out, `kc` is chosen from the data. Doubts are issued as by `series`.
     """
-    return _announced(_backprojection(_summary(data), kc))
+    return _announced(_from_samples(data, _backprojection, kc))
 
 
 def maxlik(
-    data: Quadratures, cutoff: int | None = None, efficiency: float = 1, *, gap: float = 0.01
+    data: Quadratures, cutoff: int | None = None, efficiency: float = 1, *, gap: float = GAP
 ) -> MaxLik:
     """Reconstruct the physical state under which the samples are most likely.
 
@@ -58,9 +60,16 @@ def maxlik(
         efficiency: fraction of the light detected. Below 1, the result is corrected for the loss.
         gap: stop once no state can be more likely by more than this much in log-likelihood.
 
-    Doubts are issued as by `series`.
+    Doubts are issued as by `series`. One of them is that no state explains the data.
     """
-    return _announced(MaxLik(_summary(data), cutoff, efficiency, gap))
+    estimate = _from_samples(data, MaxLik, cutoff, efficiency, gap)
+    estimate.warnings += misfit_warnings(estimate)
+    return _announced(estimate)
+
+
+def fitted(data: Quadratures, method: str, **settings: Any) -> Estimate:
+    """The estimate by one of `METHODS`. Its doubts stay in its `warnings`."""
+    return _from_samples(data, METHODS[method].fit, **settings)
 
 
 def _series(
@@ -83,13 +92,16 @@ def _backprojection(summary: Summary, kc: float | None = None) -> BackProjection
     return BackProjection(summary, cutoff_curve(summary).best if kc is None else kc)
 
 
-def _summary(data: Quadratures) -> Summary:
+def _from_samples(data: Quadratures, fit: Callable[..., _E], *args: Any, **settings: Any) -> _E:
     if not isinstance(data, Quadratures):
         raise InputError(
             f"data must be Quadratures, not {type(data).__name__}: use ht.Quadratures(x, theta) "
             "for arrays, or ht.load for files."
         )
-    return data.summary
+    require_calibrated(data)
+    estimate = fit(data.summary, *args, **settings)
+    estimate.data, estimate.warnings = data, glaring_faults(data) + estimate.warnings
+    return estimate
 
 
 def _announced(estimate: _E) -> _E:

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from homotomo.cache import Cache
+from homotomo.cache import Cache, cached_property
 
 
 def test_the_oldest_results_go_when_the_bytes_run_out():
@@ -32,3 +32,18 @@ def test_a_failure_is_not_kept():
     with pytest.raises(ZeroDivisionError):
         cache.get("key", lambda: 1 / 0)
     assert cache.get("key", lambda: 2) == 2
+
+
+def test_a_slow_attribute_does_not_hold_up_another_instance():
+    together = threading.Barrier(2, timeout=10)
+
+    class Slow:
+        @cached_property
+        def value(self):
+            return [together.wait()]
+
+    pair = Slow(), Slow()
+    with ThreadPoolExecutor(2) as pool:
+        values = list(pool.map(lambda slow: slow.value, pair))
+    assert sorted(values) == [[0], [1]]
+    assert pair[0].value is values[0]

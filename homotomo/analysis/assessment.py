@@ -1,12 +1,19 @@
 """The numbers to quote from an estimate, and the reasons to doubt them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from homotomo.analysis.bias import bias_warnings
+from homotomo.analysis.density import Density, Numbers
+from homotomo.analysis.fit import misfit_warnings
 from homotomo.analysis.negativity import Negativity, negativity
+from homotomo.data.checks import FEWEST, faults
+from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate, Grid
+from homotomo.states import State
+from homotomo.validation import InputError
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,8 @@ class Assessment:
         minimum, minimum_sigma, minimum_at: the lowest W on the map, its error, and its (q, p).
             The lowest of many noisy values is negative even for the vacuum: see `negativity`.
         negativity: whether the data show W < 0 anywhere, whatever the settings.
-        warnings: every doubt about the estimate, truncation bias included, a sentence each.
+        warnings: every doubt, a sentence each: from the reader, the data checks, the method,
+            truncation bias and the goodness of fit.
     """
 
     w00: float
@@ -28,10 +36,24 @@ class Assessment:
     minimum_at: tuple[float, float]
     negativity: Negativity
     warnings: tuple[str, ...]
+    _estimate: Estimate = field(repr=False, compare=False)
+
+    def numbers(self, target: State | None = None) -> Numbers:
+        """Photon numbers, purity, squeezing, negative volume and the fidelity to a `target`.
+
+        Their errors take a bootstrap, so they are worked out only when asked for.
+        """
+        if not isinstance(target, State | None):
+            raise InputError(f"target must be one of ht.states, not {type(target).__name__}.")
+        return Density(self._estimate).numbers(target)
 
 
 def assess(estimate: Estimate) -> Assessment:
     """Work out W(0, 0), the minimum of W, whether negativity is real, and any doubts."""
+    if not isinstance(estimate, Estimate):
+        raise InputError(
+            f"Expected an estimate, such as ht.series(data), not {type(estimate).__name__}."
+        )
     value, q, p = lowest(estimate.on_grid())
     return Assessment(
         w00=estimate.wigner(0, 0),
@@ -40,8 +62,24 @@ def assess(estimate: Estimate) -> Assessment:
         minimum_sigma=estimate.sigma(q, p),
         minimum_at=(q, p),
         negativity=negativity(estimate.summary),
-        warnings=estimate.warnings + bias_warnings(estimate),
+        warnings=doubts(estimate.data, [estimate]),
+        _estimate=estimate,
     )
+
+
+def doubts(data: Quadratures | None, estimates: Sequence[Estimate]) -> tuple[str, ...]:
+    """The warnings of the reader, the data checks, each estimate and the goodness of fit."""
+    found = [] if data is None else [*data.origin.warnings, *faults(data), *data.summary.warnings]
+    if data is not None and len(data) < FEWEST:
+        found.append(
+            f"With only {len(data)} samples the error bars are rough, and neither the data checks "
+            "nor the test of negativity can be made."
+        )
+    for estimate in estimates:
+        own = [*estimate.warnings, *bias_warnings(estimate), *misfit_warnings(estimate)]
+        own = [text for text in own if text not in found]
+        found += [f"{estimate.label}: {text}" for text in own] if len(estimates) > 1 else own
+    return tuple(dict.fromkeys(found))
 
 
 def lowest(grid: Grid) -> tuple[float, float, float]:

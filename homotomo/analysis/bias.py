@@ -9,8 +9,10 @@ from homotomo.arrays import Floats, frozen
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.series import MAX_M, MAX_N, Series
+from homotomo.special import gauss_legendre
 
 _POINTS = 81
+_SQUEEZED = 0.3  # a variance well below the vacuum's
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ def bias_warnings(estimate: Estimate) -> tuple[str, ...]:
             ", the most that these phases support. Away from the origin, W may be off by more "
             "than σ_W; measure at more phases.",
         )
+    elif estimate.linear and not sentences:
+        sentences = _squeezing_warning(estimate)
     return sentences
 
 
@@ -90,6 +94,47 @@ def _truncation_warning(estimate: Estimate) -> tuple[str, ...]:
             return ()
         i, j = np.unravel_index(np.argmax(gap * biased), gap.shape)
         where, size, sigma = f"near ({grid.q[j]:.1f}, {grid.p[i]:.1f})", gap[i, j], grid.sigma[i, j]
+    return _too_coarse(where, size, sigma)
+
+
+def _squeezing_warning(estimate: Estimate) -> tuple[str, ...]:
+    """Squeezing puts its detail at few phases, where the reference loses it in the noise too.
+
+    Taking those marginals as Gaussian, the waves left out would have added
+    1/2π · ⟨∫ k exp(−k² variance/2) cos(k mean) dk⟩ to W(0, 0).
+    """
+    share, mean, variance = _narrow_marginals(estimate.summary)[:, :, None]
+    if not share.size:
+        return ()
+    k, dk = gauss_legendre(0, 6 / np.sqrt(variance.min()), np.abs(mean).max() + 3)
+    k = k + estimate.resolution
+    waves = share * np.exp(-(k**2) * variance / 2) * np.cos(k * mean)
+    size, sigma = abs(waves.sum(axis=0) @ (k * dk)) / (2 * np.pi), estimate.sigma(0, 0)
+    return _too_coarse("at the origin", size, sigma) if size > 2 * sigma else ()
+
+
+def _narrow_marginals(summary: Summary) -> Floats:
+    """The share of the half turn, the mean and the variance of each squeezed bin of phases."""
+
+    def compute() -> Floats:
+        phases, near = summary.phases, np.abs(summary.x) <= summary.reach
+        bins = int(np.clip(summary.samples // 150, 1, 128))
+        group = phases.strata if phases.kind == "fixed" else phases.angles * bins / np.pi - 1e-9
+        sums = summary.counts @ (near * summary.x ** np.arange(3)[:, None]).T
+        size, first, second, share = (
+            np.bincount(group.astype(np.intp), column)
+            for column in (*sums.T, sums[:, 0] * phases.weights)
+        )
+        mean = first / np.maximum(size, 1)
+        variance = second / np.maximum(size, 1) - mean**2
+        # No physical marginal is so narrow as the lower limit: the data checks speak for those.
+        narrow = (size >= 100) & (variance > 0.003) & (variance < _SQUEEZED)
+        return frozen(np.array([share, mean, variance])[:, narrow])
+
+    return summary.cache.get("narrow marginals", compute)
+
+
+def _too_coarse(where: str, size: float, sigma: float) -> tuple[str, ...]:
     return (
         f"Truncation bias is likely to exceed σ_W: {where}, W is off by about {size:.2g} where σ_W "
         f"is {sigma:.2g}. A finer resolution trades this bias for noise.",

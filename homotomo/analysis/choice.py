@@ -8,7 +8,7 @@ import numpy as np
 from homotomo.analysis.distances import term_norms
 from homotomo.arrays import Floats, frozen
 from homotomo.data.summary import Summary
-from homotomo.methods.backprojection import MAX_KC
+from homotomo.methods.backprojection import highest_kc
 from homotomo.methods.estimate import default_extent
 from homotomo.methods.fourier import transforms
 from homotomo.methods.moments import multiplicity
@@ -104,7 +104,7 @@ def error_map(series: Series) -> Floats:
     n, m = np.ix_(np.arange(series.N + 1), np.arange(series.M + 1))
     left_out = signal[-1, -1] - signal[np.minimum(n, top_n), np.minimum(m, best_m)]
     ghosts = table.signal - table.signal[np.minimum(n, series.summary.phases.max_order), m]
-    return np.sqrt(table.noise + np.maximum(left_out, 0) + np.maximum(ghosts, 0))
+    return np.asarray(np.sqrt(table.noise + np.maximum(left_out, 0) + np.maximum(ghosts, 0)))
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,8 @@ def cutoff_curve(summary: Summary) -> CutoffCurve:
 
 def _cutoff_curve(summary: Summary) -> CutoffCurve:
     phases = summary.phases
-    kc = _K_STEP * np.arange(1, round(min(max(_finest(summary), 16), MAX_KC) / _K_STEP) + 1)
+    highest = min(max(_finest(summary), 16), highest_kc(default_extent(summary)))
+    kc = _K_STEP * np.arange(1, round(highest / _K_STEP) + 1, dtype=np.float64)
     k = kc - _K_STEP / 2
     N = min(phases.max_order, 128)
     waves, rows = phases.waves(N) * phases.weights, transforms(summary, k)

@@ -1,6 +1,7 @@
 """How W at one point settles as M, k_c or J grows."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -60,8 +61,9 @@ def against_cutoff(summary: Summary, q: float, p: float, kc: Floats) -> Trace:
         bins = np.rint(np.abs(u) / _U_STEP).astype(np.intp)
         size = int(bins.max(initial=0)) + 1
         cells = (phases.strata[:, None] * size + bins).ravel()
-        counts = np.bincount(cells, summary.counts[:, near].ravel(), phases.sizes.size * size)
-        terms, counts = kernel(np.arange(size) * _U_STEP, kc[:, None]) / 2, counts.reshape(-1, size)
+        sums = np.bincount(cells, summary.counts[:, near].ravel(), phases.sizes.size * size)
+        terms = kernel(np.arange(size) * _U_STEP, kc[:, None]) / 2
+        counts = np.asarray(sums, np.float64).reshape(-1, size)
 
     weights = phases.shares / phases.sizes
     means = terms @ counts.T * weights
@@ -82,11 +84,12 @@ def _parts(summary: Summary) -> tuple[Summary, ...]:
 
     def compute() -> tuple[Summary, ...]:
         rng, phases = np.random.default_rng(0), summary.phases
-        strata, parts = np.arange(phases.sizes.size), []
+        strata, angles = np.arange(phases.sizes.size), np.zeros(phases.sizes.size)
+        parts: list[Summary] = []
         counts, sizes = summary.by_stratum, phases.sizes
-        kind = "fixed" if strata.size > 1 else "invariant"
+        kind: Literal["fixed", "invariant"] = "fixed" if strata.size > 1 else "invariant"
         while not parts or (sizes.sum() >= 250 and sizes.min() >= 5):
-            layout = Phases(kind, 0.0 * strata, 0.0, strata, sizes, phases.shares, 0)
+            layout = Phases(kind, angles, 0.0, strata, sizes, phases.shares, 0)
             parts.append(Summary(summary.x, counts, layout))
             sizes = np.maximum(np.rint(sizes / 4), 1)
             chances = counts / counts.sum(axis=1, keepdims=True)

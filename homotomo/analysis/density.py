@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import ndimage
 from homotomo import fock
 from homotomo.analysis.functionals import Moments, fidelity_to, is_pure
 from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.cache import cached_property
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate, Grid
 from homotomo.methods.maxlik import MaxLik, chosen_cutoff, outlier_limit

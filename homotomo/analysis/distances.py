@@ -59,7 +59,7 @@ def series_distances(series: Series, target: State) -> Floats:
     exact = _projection(target, series.L, series.N, series.M)
     gain = np.abs(series.coefficients - exact) ** 2 - np.abs(exact) ** 2
     total = (gain * term_norms(series.L, series.N, series.M)).cumsum(axis=0).cumsum(axis=1)
-    return np.sqrt(np.maximum(total + squared_norm(target), 0))
+    return np.asarray(np.sqrt(np.maximum(total + squared_norm(target), 0)))
 
 
 @cached(8 * MEGABYTE)
@@ -74,7 +74,7 @@ def _projection(target: State, L: float, N: int, M: int) -> Complexes:
         target.wigner(np.outer(np.cos(phi), r), np.outer(np.sin(phi), r)), axis=0
     )
     overlap = np.einsum("nmr,nr->nm", zernike(N, M, r / L), harmonics[: N + 1] * r * dr)
-    return frozen((degrees(N, M) + 1) * overlap / count)
+    return frozen(np.asarray((degrees(N, M) + 1) * overlap / count))
 
 
 def grid_points(extent: float) -> int:

@@ -10,7 +10,7 @@ from homotomo.arrays import Floats, Indices, frozen
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.likelihood import mean_phase_harmonics
-from homotomo.methods.maxlik import MaxLik
+from homotomo.methods.maxlik import MaxLik, within_reach
 
 _FALSE_ALARM = 1e-4
 _MAX_SETTINGS = 24  # fixed phases that are each shown on their own
@@ -80,6 +80,18 @@ def goodness_of_fit(estimate: Estimate) -> Fit:
     p_value = float(chdtrc(freedom, chi_square)) if freedom else 1.0
     warnings = (_verdict(fitted, chi_square, freedom),) if p_value < _FALSE_ALARM else ()
     return Fit(fitted, marginals, chi_square, freedom, p_value, warnings)
+
+
+def misfit_warnings(estimate: Estimate) -> tuple[str, ...]:
+    """A sentence if no state explains the data. Each fit is tested once.
+
+    For a linear estimate the test takes a fit of its own, which a very large state would fail
+    through no fault of the data.
+    """
+    if estimate.linear and not within_reach(estimate.summary):
+        return ()
+    key = ("misfit", *(() if estimate.linear else estimate.arguments.items()))
+    return estimate.summary.cache.get(key, lambda: goodness_of_fit(estimate).warnings)
 
 
 def _verdict(estimate: MaxLik, chi_square: float, freedom: int) -> str:

@@ -98,7 +98,8 @@ def _gaussian_twin(summary: Summary) -> Summary:
             return values
         design = np.column_stack([theta**0, np.cos(order * theta), np.sin(order * theta)])
         root = np.sqrt(sizes)
-        return design @ np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-3)[0]
+        fitted = np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-3)[0]
+        return np.asarray(design @ fitted)
 
     mean = smoothed(counts @ x / sizes, 1)
     variance = smoothed((counts @ x**2 - 2 * mean * (counts @ x)) / sizes + mean**2, 2)

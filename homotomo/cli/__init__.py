@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import importlib
 import io
 import os
 import re
@@ -9,12 +10,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from homotomo.cli import paper, reconstruct, serve
 from homotomo.export.about import written_by
 from homotomo.export.plain import one_line, spelt
-from homotomo.validation import InputError
 
-_COMMANDS = (serve, reconstruct, paper)
+_COMMANDS = {
+    "serve": "open the dashboard",
+    "reconstruct": "reconstruct W from files, and print or export the result",
+    "paper": "draw the figures of Benichi and Furusawa (2011)",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,8 +26,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
-    except InputError as error:
-        return _failed(str(error), 1)
     except MemoryError:
         return _failed("There is not enough memory for this.", 1)
     except KeyboardInterrupt:
@@ -46,15 +47,23 @@ def _run(arguments: list[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=written_by())
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.add_parser(subparsers)
     if not arguments or re.match(r"-(?!h$|-help$|-version$)", arguments[0]):
         arguments = ["serve", *arguments]
+    for name, summary in _COMMANDS.items():
+        if name == arguments[0]:  # the engine is slow to import, and --help does without it
+            importlib.import_module(f"{__name__}.{name}").add_parser(subparsers)
+        else:
+            subparsers.add_parser(name, help=summary)
     try:
         args = parser.parse_args(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
-    return int(args.run(args))
+    from homotomo.validation import InputError
+
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        return _failed(str(error), 1)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -8,11 +8,11 @@ from typing import Any
 from homotomo.cli.options import add_read_options, flag, stated_read_options
 from homotomo.cli.outputs import add_output_options, checked_outputs
 from homotomo.cli.report import Report
-from homotomo.data.readers import ReadOptions, Source, read, sources_at
+from homotomo.data.readers import ReadOptions, read, sources_at
 from homotomo.export.plain import one_line
 from homotomo.export.recipe import Recipe
 from homotomo.export.results import Results, checked_region
-from homotomo.export.saved import SUFFIX, Analysis, read_analysis
+from homotomo.export.saved import SUFFIX, Analysis, saved_among
 from homotomo.methods.series import Series
 from homotomo.reconstruct import METHODS
 from homotomo.validation import InputError
@@ -40,7 +40,6 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "reconstruct",
         usage="%(prog)s FILE... [options]",
-        help="reconstruct W from files, and print or export the result",
         description="Reconstruct the Wigner function, and print what to quote and what to doubt.",
     )
     parser.add_argument(
@@ -67,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     files, vacuum = sources_at(args.files), sources_at(args.vacuum)
     extent, points, through = checked_region(args.extent, args.points, args.through)
     outputs = checked_outputs(args.out, files + vacuum)
-    saved = _saved_analysis(files, bool(vacuum or stated_read_options(args)))
+    saved = saved_among(files, options_given=bool(vacuum or stated_read_options(args)))
     recipes = list(saved.recipes) if saved else []
     recipe = _recipe(args, recipes)
     if recipe.method != Series.method and any(out.table == "coefficients" for out in outputs):
@@ -88,20 +87,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(report.as_text(), *(f"Wrote {one_line(out.path)}" for out in outputs), sep="\n")
     return 0
-
-
-def _saved_analysis(files: list[Source], options_given: bool) -> Analysis | None:
-    saved = next((file for file in files if file.suffix == SUFFIX), None)
-    if saved is None:
-        return None
-    if len(files) > 1:
-        raise InputError(f"{saved.name} is a saved analysis, which is opened on its own.")
-    if options_given:
-        raise InputError(
-            f"{saved.name} holds samples that are already read and calibrated, so the options for "
-            "reading files do not apply. Start from the original files to change those."
-        )
-    return read_analysis(saved)
 
 
 def _recipe(args: argparse.Namespace, saved: list[Recipe]) -> Recipe:

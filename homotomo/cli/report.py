@@ -8,9 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from homotomo.analysis.assessment import assess
-from homotomo.analysis.density import Density, Measured, Numbers
+from homotomo.analysis.density import Measured, Numbers
 from homotomo.data.quadratures import Quadratures
-from homotomo.export.about import doubts
 from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik import MaxLik
@@ -28,8 +27,8 @@ class Report:
         self.assessment = assess(estimate)
         self.calibration_sigma = 2 * abs(self.assessment.w00) * data.origin.scale_error
         self.gap = estimate.gap if isinstance(estimate, MaxLik) else None
-        self.numbers = None if self.gap is None else Density(estimate).numbers()
-        self.warnings = doubts(data, [estimate])
+        self.numbers = None if self.gap is None else self.assessment.numbers()
+        self.warnings = self.assessment.warnings
 
     def as_json(self) -> str:
         """One object in strict JSON, with null for a number that is not known."""

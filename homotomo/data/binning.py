@@ -75,7 +75,7 @@ class _Axis:
             excess = np.minimum(20 * np.log(np.abs(x[far]) / self.reach), _FAR_BINS - 1)
             x = x.copy()
             x[far] = np.sign(x[far]) * (self.reach + (1 + excess) / self._per_unit)
-        return (x * self._per_unit + self._half).astype(np.intp)
+        return np.asarray(x * self._per_unit + self._half, np.intp)
 
 
 class _Tally:
@@ -119,6 +119,6 @@ def _repeated_values(theta: Floats) -> Floats | None:
 
 def _degrees_warning(values: Floats) -> tuple[str, ...]:
     largest = np.abs(values).max()
-    if largest < 20 or np.any(4 * values % 1):
+    if largest < 20 or np.abs(4 * values - np.rint(4 * values)).max() > 1e-3:
         return ()
     return (f"The phases are round numbers up to {largest:g}, like degrees, but count as radians.",)

@@ -15,14 +15,20 @@ from homotomo.data.harmonics import Harmonic, fit_harmonic, waves
 from homotomo.data.profile import Profile, phases_of, profile
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.readers.options import option
+from homotomo.data.readers.values import dependence
 from homotomo.data.steps import find_step
 from homotomo.data.subsets import subsample
+from homotomo.text import plus_minus
+from homotomo.validation import InputError
 
 _SIGMAS = 5.0
-_FEWEST = 200  # with fewer samples the error estimates are themselves too noisy to test against
+FEWEST = 200  # with fewer samples the error estimates are themselves too noisy to test against
 _INSPECTED = 200_000
 _LARGEST_NOISE = 150.0  # √(A² − B² − C²) is n + 1/2 for a thermal or a Fock state
-_CALIBRATE = f"Give a vacuum record, or set {option('vacuum_variance')}."
+_LEAST_VARIANCE = 0.003  # 22 dB of squeezing
+_GLANCE = 5000
+_WIDE, _WIDEST = 22, 70  # the reach of 200 photons, and of a thermal state with that mean
+_CALIBRATE = f"Check the calibration: give a vacuum record, or set {option('vacuum_variance')}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,38 +52,109 @@ class DataReport:
 
 
 def check(data: Quadratures) -> DataReport:
-    """Look for a wrong scale, an offset, clipping, drift, time traces and gaps in the phases."""
-    order = 0 if data.phase_invariant else 1
-    mean = fit_harmonic(data.x, phases_of(data), order)
-    offset = float(mean.coefficients[0])
-    error = math.sqrt(max(mean.covariance[0, 0], 0) + data.origin.offset_error**2)
-    enough = len(data) >= _FEWEST
-    has_offset = enough and mean.has_constant and abs(offset) > max(_SIGMAS * error, 0.01)
-    warnings = [_offset(offset, error)] if has_offset else []
-    if enough:
-        theta = subsample(phases_of(data), _INSPECTED)
-        residual = subsample(data.x, _INSPECTED) - mean(theta)
-        variance = fit_harmonic(residual**2, theta, 2 * order)
-        warnings = [
-            *_scale(variance, data),
-            *warnings,
-            *_clipping(data),
-            *(_correlation(data, mean) or _drift(residual, theta, data)),
-        ]
+    """The `faults` of the samples, their offset, and their profile by phase."""
+    mean = _mean(data)
+    offset, error = _offset_of(data, mean)
     return DataReport(
         profile(data, mean),
         offset if mean.has_constant else None,
         error if mean.has_constant else None,
-        has_offset,
-        (*warnings, *data.summary.phases.warnings),
+        len(data) >= FEWEST and bool(_offset(data, mean)),
+        faults(data) + data.summary.warnings,
     )
 
 
-def _offset(offset: float, error: float) -> str:
-    return (
-        f"The mean has a constant offset of {offset:.3f} ± {error:.2g}, the same at every phase. "
+def faults(data: Quadratures) -> tuple[str, ...]:
+    """Look for phases in degrees, a wrong scale, an offset, clipping, drift and time traces."""
+
+    def compute() -> tuple[str, ...]:
+        if len(data) < FEWEST:
+            return tuple(_far_too_narrow(data))
+        mean = _mean(data)
+        slow = _correlation(data, mean) or _drift(*_residuals(data, mean), data)
+        return tuple(_degrees(data) or [*_plain_faults(data, mean), *slow])
+
+    return data.summary.cache.get("faults", compute)
+
+
+def glaring_faults(data: Quadratures) -> tuple[str, ...]:
+    """The `faults`, if a few thousand samples show one. Clean data pay for that glance alone."""
+
+    def compute() -> tuple[str, ...]:
+        x, theta = (subsample(values, _GLANCE) for values in (data.x, data.theta))
+        few = Quadratures(x, theta, phase_invariant=data.phase_invariant, origin=data.origin)
+        suspect = len(few) < FEWEST or _degrees(few) or _plain_faults(few, _mean(few))
+        return faults(data) if suspect else ()
+
+    return data.summary.cache.get("glaring faults", compute)
+
+
+def require_calibrated(data: Quadratures) -> None:
+    """Refuse values that are plainly a digitiser's counts, or too wide for any method."""
+    reach = data.summary.reach
+    if reach > _WIDEST or (reach > _WIDE and any(_CALIBRATE in text for text in faults(data))):
+        raise InputError(
+            f"The quadratures reach {reach:.3g}, where the vacuum's reach about 3, so they look "
+            f"uncalibrated. {_CALIBRATE}"
+        )
+
+
+def _mean(data: Quadratures) -> Harmonic:
+    return fit_harmonic(data.x, phases_of(data), int(not data.phase_invariant))
+
+
+def _residuals(data: Quadratures, mean: Harmonic) -> tuple[Floats, Floats]:
+    """Some of the samples less their mean, and their phases."""
+    theta = subsample(phases_of(data), _INSPECTED)
+    return subsample(data.x, _INSPECTED) - mean(theta), theta
+
+
+def _plain_faults(data: Quadratures, mean: Harmonic) -> list[str]:
+    """Those that do not depend on the order of the samples."""
+    residual, theta = _residuals(data, mean)
+    variance = fit_harmonic(residual**2, theta, 2 * mean.order)
+    return [*_scale(variance, data), *_offset(data, mean), *_clipping(data)]
+
+
+def _degrees(data: Quadratures) -> list[str]:
+    """Phases in degrees scramble the samples into a plausible, round state."""
+    x, theta = subsample(data.x), subsample(phases_of(data))
+    if np.ptp(theta) < 85 or data.origin.files:  # the reader has settled the unit of a file
+        return []
+    if dependence(x, np.radians(theta)) < max(8, 3 * dependence(x, theta)):
+        return []
+    return [
+        "The quadratures follow the phases as if those were in degrees, but they count as radians. "
+        "Convert them with numpy.radians."
+    ]
+
+
+def _offset_of(data: Quadratures, mean: Harmonic) -> tuple[float, float]:
+    variance = max(mean.covariance[0, 0], 0) + data.origin.offset_error**2
+    return float(mean.coefficients[0]), math.sqrt(variance)
+
+
+def _offset(data: Quadratures, mean: Harmonic) -> list[str]:
+    offset, error = _offset_of(data, mean)
+    if not mean.has_constant or abs(offset) <= max(_SIGMAS * error, 0.01):
+        return []
+    return [
+        f"The mean has a constant offset of {plus_minus(offset, error)}, the same at every phase. "
         f"No state gives that, so it probably comes from the detector, and it distorts W. "
-        f"{option('remove_offset')} subtracts it."
+        f"{option('remove_offset')} subtracts it on reading a file."
+    ]
+
+
+def _far_too_narrow(data: Quadratures) -> list[str]:
+    """Volts show even in a few samples."""
+    variance = float(data.x.var())
+    return [_uncalibrated(variance)] if len(data) >= 20 and variance < _LEAST_VARIANCE else []
+
+
+def _uncalibrated(variance: float) -> str:
+    return (
+        f"The values look uncalibrated, like volts or a digitiser's counts: their variance is "
+        f"{variance:.3g}, where the vacuum's is 1/2. {_CALIBRATE}"
     )
 
 
@@ -97,17 +174,8 @@ def _scale(variance: Harmonic, data: Quadratures) -> list[str]:
         ]
     step = data.origin.step or find_step(data.x)
     too_wide = product - margin > _LARGEST_NOISE**2 if variance.has_constant else typical > 1e3
-    if too_wide or typical < 0.003 or (abs(step - 1) < 1e-6 and not data.origin.scale_error):
-        return [
-            f"The values look uncalibrated, like volts or a digitiser's counts: their variance is "
-            f"{typical:.3g}, where the vacuum's is 1/2. {_CALIBRATE}"
-        ]
-    if step > 0.1 and not data.origin.step:
-        return [
-            f"The values come in coarse steps of {step:.3g}, which can leave rings in W. Reading "
-            "them from a file with `load` spreads them within their steps."
-        ]
-    return []
+    in_counts = abs(step - 1) < 1e-6 and not data.origin.scale_error
+    return [_uncalibrated(typical)] if too_wide or in_counts or typical < _LEAST_VARIANCE else []
 
 
 def _clipping(data: Quadratures) -> list[str]:

@@ -6,13 +6,13 @@ a stratum has the same weight, and only the scatter within a stratum counts towa
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy.special import chdtrc
 
 from homotomo.arrays import Complexes, Floats, Indices
+from homotomo.cache import cached_property
 
 UNLIMITED = 1000  # the `max_order` of phases that confuse no harmonics
 
@@ -71,7 +71,7 @@ class Phases:
         """e^{−inθ} for n = 0..order at each row, with the blur of shared samples undone."""
         n = np.arange(order + 1)[:, None]
         if self.kind == "invariant":
-            return (n == 0).astype(np.complex128)
+            return np.asarray(n == 0, np.complex128)
         blur = np.sinc(np.minimum(n * self.step / (2 * np.pi), 0.5)) ** 2
         return np.asarray(np.exp(-1j * n * self.angles) / blur)
 
@@ -103,7 +103,7 @@ def fixed_phases(angles: Floats, counts: Floats) -> Phases:
     strata = np.argmin(_separation(angles[:, None], anchors, np.pi), axis=1)
     gaps = _gaps(anchors)
     shares = (gaps + np.roll(gaps, 1)) / (2 * np.pi)
-    sizes = np.bincount(strata, counts)
+    sizes = _summed(strata, counts)
     order = _max_order(angles, (shares / sizes)[strata] * counts, _CONFUSION)
     widest = int(np.argmax(gaps))
     regular = gaps[widest] < 1.2 * np.pi / anchors.size
@@ -119,7 +119,7 @@ def continuous_phases(counts: Floats) -> Phases:
     angles, step = np.linspace(0, np.pi, rows + 1), np.pi / rows
     n_bins = 2 ** int(np.clip(np.log2(J / 40), 2, 6))
     bins = np.arange(rows + 1) * n_bins // rows % n_bins
-    sizes = np.bincount(bins, counts)
+    sizes = _summed(bins, counts)
     if _consistent_with_uniform(angles, counts, sizes):
         one = np.ones(1)
         return Phases("uniform", angles, step, 0 * bins, J * one, one, UNLIMITED)
@@ -131,8 +131,8 @@ def continuous_phases(counts: Floats) -> Phases:
     receives = apart <= 2 * apart[:, filled].min(axis=1, keepdims=True)
     weight = (1 / (n_bins * (receives @ sizes))) @ receives
     stratum = _clusters(filled, n_bins)[np.argmin(apart[:, filled], axis=1)]
-    strata, shares = stratum[bins], np.bincount(stratum, weight * sizes)
-    sizes = np.bincount(stratum, sizes)
+    strata, shares = stratum[bins], _summed(stratum, weight * sizes)
+    sizes = _summed(stratum, sizes)
 
     order = _max_order(angles, (shares / sizes)[strata] * counts, _CONFUSION + 2 / math.sqrt(J))
     width = np.pi / n_bins
@@ -170,6 +170,10 @@ def _max_order(angles: Floats, weights: Floats, limit: float) -> int:
     """One less than the first j that leaks: K − 1 for K equally spaced phases."""
     leaking = np.flatnonzero(_leaks(angles, weights, 128) > limit)
     return int(leaking[0]) if leaking.size else UNLIMITED
+
+
+def _summed(groups: Indices, values: Floats) -> Floats:
+    return np.asarray(np.bincount(groups, values), np.float64)
 
 
 def _gaps(angles: Floats) -> Floats:

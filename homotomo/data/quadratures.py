@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.arrays import Floats, frozen
+from homotomo.cache import cached_property
+from homotomo.data import steps
 from homotomo.data.binning import histogram
 from homotomo.data.origin import Origin
 from homotomo.data.summary import Summary
@@ -59,7 +61,6 @@ class Quadratures:
         self._x, self._theta = frozen(values), frozen(phases)
         self._phase_invariant = bool(phase_invariant)
         self.origin = origin or Origin()
-        self._made: dict[str, Summary] = {}
 
     @property
     def x(self) -> Floats:
@@ -76,13 +77,18 @@ class Quadratures:
         """Whether the state was declared the same at every phase."""
         return self._phase_invariant
 
-    @property
+    @cached_property
     def summary(self) -> Summary:
-        """The histogram that all estimates work from. The samples are walked once, on first use."""
-        if not self._made:  # threads that race here still all get the same one
-            theta = None if self._phase_invariant else self._theta
-            self._made.setdefault("summary", Summary(*histogram(self._x, theta)))
-        return self._made["summary"]
+        """The histogram that all estimates work from. The samples are walked once, on first use.
+
+        Values on a digitiser's coarse steps enter it spread within their steps.
+        """
+        x, theta = self._x, None if self._phase_invariant else self._theta
+        if not (step := steps.coarse_step(x)):
+            return Summary(*histogram(x, theta))
+        x = x.copy()
+        powers = steps.spread(x, theta, step, np.random.default_rng(0))
+        return Summary(*histogram(x, theta), steps.lost_detail(powers, x.size, step))
 
     def __repr__(self) -> str:
         return f"<Quadratures: {len(self):,} samples, {self.summary.phases}>"

@@ -5,6 +5,7 @@ import numpy as np
 from homotomo.arrays import Floats, Indices
 from homotomo.data.subsets import chunks, subsample
 
+_FINEST_STEP = 0.03  # its comb, beyond k = 200, is out of every method's reach
 _MOST_LEVELS = 4096
 _SUBCELLS = 16
 _PADDING = 4  # empty levels at each end, which make the spline level off
@@ -12,6 +13,8 @@ _PADDING = 4  # empty levels at each end, which make the spline level off
 
 def find_step(x: Floats) -> float:
     """The spacing of the evenly spaced levels that `x` takes, or 0 if it is continuous."""
+    if np.unique(x[:2000]).size == 2000:  # the usual case, settled at once
+        return 0.0
     sample = subsample(x)
     levels = np.unique(sample)
     if not 3 <= levels.size <= min(sample.size / 2, _MOST_LEVELS):
@@ -24,6 +27,12 @@ def find_step(x: Floats) -> float:
     return float(step) if even and np.ptp(x) < _MOST_LEVELS * step else 0.0
 
 
+def coarse_step(x: Floats) -> float:
+    """The step of `x` if it is coarse enough to show in W, else 0."""
+    step = find_step(x)
+    return step if step > _FINEST_STEP else 0.0
+
+
 def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generator) -> Floats:
     """Move each sample, in place, to a point within its step, as the density at its phase suggests.
 
@@ -31,7 +40,7 @@ def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generato
     variance; spread evenly, they add twice that. But the cumulative distribution is known exactly
     at the edges of the steps, and drawing from a spline through those points restores the rest.
 
-    Returns, for `loses_detail`, each group of phases' power at nearly the finest wave that the
+    Returns, for `lost_detail`, each group of phases' power at nearly the finest wave that the
     steps can hold. Noise alone gives about 1.
     """
     low = x.min() - _PADDING * step
@@ -55,10 +64,14 @@ def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generato
     return np.asarray(np.abs(amplitudes) ** 2 / filled.sum(axis=1))
 
 
-def loses_detail(powers: Floats, samples: int) -> bool:
-    """Whether the state has structure as fine as the steps, given the `powers` from `spread`."""
-    excess = powers.sum() - powers.size
-    return bool(excess > max(0.05**2 * samples, 10 + 6 * powers.size**0.5))
+def lost_detail(powers: Floats, samples: int, step: float) -> tuple[str, ...]:
+    """A warning if the state has structure as fine as the steps, given `powers` from `spread`."""
+    if powers.sum() - powers.size <= max(0.05**2 * samples, 10 + 6 * powers.size**0.5):
+        return ()
+    return (
+        f"The digitiser's steps, {step:.2g} in x, are too coarse for this state. Its finest "
+        "structure is lost, so W is blurred by more than its error bars.",
+    )
 
 
 def _shares_within_steps(counts: Indices) -> Floats:

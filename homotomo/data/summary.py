@@ -1,11 +1,9 @@
 """The summary of a data set, from which every estimate follows at a cost independent of J."""
 
-from functools import cached_property
-
 import numpy as np
 
 from homotomo.arrays import Complexes, Floats, Indices, frozen
-from homotomo.cache import MEGABYTE, Cache
+from homotomo.cache import MEGABYTE, Cache, cached_property
 from homotomo.data.phases import Phases
 
 _CACHE_BYTES = 8 * MEGABYTE
@@ -20,12 +18,16 @@ class Summary:
         counts: samples in each cell, shape (rows, nodes). Fractional for continuous phases.
         phases: the angle and weight of each row.
         samples: J.
+        warnings: doubts that arose in binning, those about the phases included.
         cache: for small tables derived from this summary, which go when it goes.
     """
 
-    def __init__(self, x: Floats, counts: Floats, phases: Phases) -> None:
+    def __init__(
+        self, x: Floats, counts: Floats, phases: Phases, warnings: tuple[str, ...] = ()
+    ) -> None:
         self.x, self.counts, self.phases = frozen(x), frozen(counts), phases
         self.samples = round(float(phases.sizes.sum()))
+        self.warnings = warnings + phases.warnings
         self.cache = Cache(_CACHE_BYTES)
 
     @property
@@ -41,7 +43,7 @@ class Summary:
     @cached_property
     def totals(self) -> Floats:
         """Samples at each node, shape (nodes,)."""
-        return frozen(self.by_stratum.sum(axis=0))
+        return frozen(np.asarray(self.by_stratum.sum(axis=0)))
 
     def outside(self, radius: float) -> int:
         """The number of samples with |x| above `radius`."""

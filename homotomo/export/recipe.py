@@ -8,10 +8,8 @@ import numpy as np
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik import MaxLik
-from homotomo.reconstruct import METHODS
+from homotomo.reconstruct import METHODS, fitted
 from homotomo.validation import InputError
-
-_USUAL_GAP = 0.01
 
 
 class Recipe(NamedTuple):
@@ -23,10 +21,7 @@ class Recipe(NamedTuple):
     @classmethod
     def of(cls, estimate: Estimate) -> Self:
         """Everything that decides the estimate's numbers."""
-        settings = dict(estimate.settings)
-        if isinstance(estimate, MaxLik) and estimate._wanted_gap != _USUAL_GAP:
-            settings["gap"] = estimate._wanted_gap
-        return cls(estimate.method, settings)
+        return cls(estimate.method, estimate.arguments)
 
     def checked(self) -> Self:
         """This recipe in plain numbers, if all its names are known. `fit` checks their range."""
@@ -44,4 +39,4 @@ class Recipe(NamedTuple):
 
     def fit(self, data: Quadratures) -> Estimate:
         """The estimate. Its doubts stay in its `warnings`."""
-        return METHODS[self.method].fit(data.summary, **self.settings)
+        return fitted(data, self.method, **self.settings)

@@ -3,14 +3,14 @@
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
-from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from homotomo.cache import cached_property
 from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.readers import Source, limits, sources_at
@@ -71,6 +71,21 @@ def open_analysis(source: PathLike | bytes) -> Analysis:
     analysis = read_analysis(file)
     warn(analysis.data.origin.warnings)
     return analysis
+
+
+def saved_among(files: Sequence[Source], *, options_given: bool) -> Analysis | None:
+    """The analysis, if `files` are one saved analysis, and None if they hold none."""
+    saved = next((file for file in files if file.suffix == SUFFIX), None)
+    if saved is None:
+        return None
+    if len(files) > 1:
+        raise InputError(f"{saved.name} is a saved analysis, which is opened on its own.")
+    if options_given:
+        raise InputError(
+            f"{saved.name} holds samples that are already read and calibrated, so the options for "
+            "reading files do not apply. Start from the original files to change those."
+        )
+    return read_analysis(saved)
 
 
 def analysis_bytes(analysis: Analysis) -> bytes:

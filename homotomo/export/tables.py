@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from homotomo.analysis.assessment import doubts
 from homotomo.analysis.cuts import Cut
 from homotomo.analysis.density import Density
-from homotomo.export.about import CONVENTION, doubts, written_by
+from homotomo.data.readers.names import INVARIANT_COLUMN
+from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line
 from homotomo.export.recipe import Recipe
 from homotomo.export.results import Results
@@ -141,8 +143,8 @@ def _rho(results: Results) -> _Table:
 def _samples(results: Results) -> _Table:
     data = results.data
     if data.phase_invariant:
-        text = "Calibrated quadratures with no phases. Load them as phase_invariant."
-        return _Table([text], {}, {"x": data.x}, ())
+        text = "Calibrated quadratures of a state declared the same at every phase."
+        return _Table([text], {}, {INVARIANT_COLUMN: data.x}, ())
     text = "Calibrated homodyne samples, with the phases in radians."
     return _Table([text], {"theta_rad": data.theta}, {"x": data.x}, ())
 

@@ -37,6 +37,11 @@ def kernel(u: ArrayLike, kc: ArrayLike) -> Floats:
     return np.asarray(np.square(kc) / np.pi * (np.sinc(z) - np.sinc(z / 2) ** 2 / 2))
 
 
+def highest_kc(extent: float) -> float:
+    """The highest k_c for which a map of ±extent can be computed."""
+    return min(MAX_KC, max(math.floor(0.7 * _MAX_PHASE / extent), 1))
+
+
 class BackProjection(Estimate):
     """W by the inverse Radon transform, keeping wave numbers up to `kc`."""
 
@@ -52,6 +57,10 @@ class BackProjection(Estimate):
     @property
     def settings(self) -> dict[str, Any]:
         return {"kc": self.kc}
+
+    @property
+    def resolution(self) -> float:
+        return self.kc
 
     def refit(self, summary: Summary) -> Self:
         return type(self)(summary, self.kc)

@@ -3,13 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.cache import cached_property
+from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.text import plus_minus, settings_text
 from homotomo.validation import InputError, finite_array, positive_number, whole_number
@@ -23,11 +24,16 @@ class Estimate(ABC):
 
     A method supplies `settings`, `refit`, `_wigner`, `_sigma` and `_density_matrix`, and may add
     `_doubts` and faster grids.
+
+    Attributes:
+        data: the samples themselves, unless only their summary was at hand.
     """
 
     method: ClassVar[str]  # the name on the command line and in files
     title: ClassVar[str]  # the name on plots
     linear: ClassVar[bool] = False  # a mean over samples, so that σ_W comes at once
+
+    data: Quadratures | None = None
 
     def __init__(self, summary: Summary) -> None:
         if summary.phases.kind == "fixed" and summary.phases.sizes.size == 1:
@@ -43,9 +49,19 @@ class Estimate(ABC):
         """The settings in force, including those chosen from the data."""
 
     @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that make this estimate again: `settings`, and any unusual tolerance."""
+        return self.settings
+
+    @property
     def label(self) -> str:
         """The method's name on a plot, saying so if the result is corrected for loss."""
         return self.title
+
+    @property
+    def resolution(self) -> float:
+        """The wave number at which W is cut off near the origin, if it is with this method."""
+        return math.inf
 
     @property
     def streak_radius(self) -> float:
@@ -55,7 +71,7 @@ class Estimate(ABC):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt this estimate, a sentence each. `assess` looks for more."""
-        return self.summary.phases.warnings + self._doubts()
+        return self.summary.warnings + self._doubts()
 
     @abstractmethod
     def refit(self, summary: Summary) -> Self:

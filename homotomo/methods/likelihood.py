@@ -114,7 +114,7 @@ def _products(dim: int, efficiency: float) -> Floats:
     """G[d, n, k]: as detected, ρ[n + d, n] adds Σ_k G ψ_k(√2 x) to harmonic d of the density."""
     step = math.pi / fock.extent(4 * dim)
     half = math.ceil(fock.extent(dim) / step)
-    x = step * np.arange(-half, half + 1)
+    x = step * np.arange(-half, half + 1, dtype=np.float64)
     psi = fock.hermite_functions(dim, x)
     basis = fock.wigner_basis(2 * dim - 1, x).T * (math.sqrt(2) * step)
     amplitudes = fock.loss_amplitudes(dim, 1 - efficiency)

@@ -1,7 +1,7 @@
 """Maximum likelihood: the physical density matrix under which the samples are most probable."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import erfcinv
 
 from homotomo import fock
 from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.cache import cached_property
 from homotomo.data.summary import Summary
 from homotomo.methods.ascent import maximise
 from homotomo.methods.estimate import Estimate
@@ -17,6 +18,7 @@ from homotomo.methods.replicas import REPLICAS, Replicas
 from homotomo.text import settings_text
 from homotomo.validation import InputError, positive_number, real_number, whole_number
 
+GAP = 0.01
 MAX_CUTOFF = 100
 MIN_EFFICIENCY = 0.05
 
@@ -25,6 +27,11 @@ _MAX_REACH = 20
 # A shortfall of this much in log-likelihood moves a replica by far less than replicas scatter.
 _REPLICA_GAP = 0.1
 _BLOCK = 2**20  # numbers held at a time
+
+
+def within_reach(summary: Summary) -> bool:
+    """Whether a cutoff chosen from the data can hold the state."""
+    return chosen_cutoff(summary) < _MAX_CHOSEN_CUTOFF
 
 
 def outlier_limit(summary: Summary) -> float:
@@ -69,17 +76,18 @@ class MaxLik(Estimate):
         summary: Summary,
         cutoff: int | None = None,
         efficiency: float = 1.0,
-        gap: float = 0.01,
+        gap: float = GAP,
         *,
         start: Complexes | None = None,
     ) -> None:
         super().__init__(summary)
         self.efficiency = real_number("efficiency", efficiency, MIN_EFFICIENCY, 1)
-        self._wanted_gap = positive_number("gap", gap)
+        self._gap_asked = positive_number("gap", gap)
         if summary.reach > _MAX_REACH:
             raise InputError(
                 f"The samples reach |x| = {summary.reach:.3g}, far beyond any state of at most "
-                f"{MAX_CUTOFF} photons. Check the calibration: the vacuum must have variance 1/2."
+                f"{MAX_CUTOFF} photons. Check the calibration: the vacuum must have variance 1/2. "
+                "If the state is truly so large, use the series or back-projection."
             )
         self.limit = outlier_limit(summary)
         if cutoff is None:
@@ -94,6 +102,10 @@ class MaxLik(Estimate):
     @property
     def settings(self) -> dict[str, Any]:
         return {"cutoff": self.cutoff, "efficiency": self.efficiency}
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return self.settings | ({} if self._gap_asked == GAP else {"gap": self._gap_asked})
 
     @property
     def label(self) -> str:
@@ -114,7 +126,7 @@ class MaxLik(Estimate):
         return weight if weight > self._noticeable_weight else 0.0
 
     def refit(self, summary: Summary) -> Self:
-        return type(self)(summary, self.cutoff, self.efficiency, self._wanted_gap, start=self.rho)
+        return type(self)(summary, self.cutoff, self.efficiency, self._gap_asked, start=self.rho)
 
     def __repr__(self) -> str:
         if self.replicas.ready:
@@ -127,7 +139,7 @@ class MaxLik(Estimate):
     def _fit(self, cutoff: int, start: Complexes | None) -> None:
         likelihood = Likelihood(self.summary, cutoff + 1, self.efficiency, self.limit)
         # Few samples leave the maximum flat: at a gap of 0.01, ρ can still be 0.0015 from it.
-        aim = self._wanted_gap / (10 if self.summary.samples < 20_000 else 1)
+        aim = self._gap_asked / (10 if self.summary.samples < 20_000 else 1)
         maximum = maximise(likelihood, _full_rank(start, self.summary, cutoff + 1), aim)
         self.cutoff, self.rho = cutoff, frozen(maximum.rho)
         self.gap, self.steps = maximum.gap, maximum.steps
@@ -138,10 +150,10 @@ class MaxLik(Estimate):
 
     def _doubts(self) -> tuple[str, ...]:
         doubts, phases = [], self.summary.phases
-        if self.gap > self._wanted_gap:
+        if self.gap > self._gap_asked:
             doubts.append(
                 f"The fit stopped after {self.steps:,} steps with a likelihood gap of "
-                f"{self.gap:.2g}, not the {self._wanted_gap:g} asked for, so it may be short of "
+                f"{self.gap:.2g}, not the {self._gap_asked:g} asked for, so it may be short of "
                 "the maximum. A lower cutoff makes it easier."
             )
         if self.piled_up:
@@ -172,7 +184,8 @@ class MaxLik(Estimate):
     def _deviations(self) -> Floats:
         """Coefficients whose W, squared and summed over the replicas, is the variance of W."""
         replicas = np.array([fock.wigner_coefficients(rho) for rho in self.replicas.values()])
-        return frozen((replicas - replicas.mean(axis=0)) / math.sqrt(len(replicas) - 1))
+        deviations: Floats = (replicas - replicas.mean(axis=0)) / math.sqrt(len(replicas) - 1)
+        return frozen(deviations)
 
     def _wigner(self, q: Floats, p: Floats) -> Floats:
         return fock.wigner_from_coefficients(self._coefficients, q, p)

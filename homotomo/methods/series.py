@@ -4,14 +4,13 @@ w[n, m] = (s + 1)/π · ⟨U_s(x/L) e^{−inθ}⟩
 W(r, φ) = 1/L² · Σ_{n ≤ N} Σ_{m ≤ M} (2 − δ_n0) Re(w[n, m] e^{inφ}) R_s^n(r/L)
 """
 
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from homotomo.arrays import Complexes, Floats, frozen
-from homotomo.cache import MEGABYTE, cached
+from homotomo.cache import MEGABYTE, cached, cached_property
 from homotomo.data.summary import Summary
 from homotomo.fock import laguerre_functions
 from homotomo.methods.disk import DiskPolynomial, radial_nodes
@@ -24,7 +23,7 @@ from homotomo.methods.moments import (
     variance_harmonics,
 )
 from homotomo.special import gauss_legendre, zernike
-from homotomo.validation import real_number, whole_number
+from homotomo.validation import InputError, real_number, whole_number
 
 MIN_L, MAX_L = 0.1, 100.0
 MAX_N = 100
@@ -47,12 +46,18 @@ class Series(Estimate):
         self.L = real_number("L", L, MIN_L, MAX_L)
         self.N = whole_number("N", N, 0, MAX_N)
         self.M = whole_number("M", M, 0, MAX_M)
+        if shrink not in (True, False):
+            raise InputError(f"shrink must be True or False, not {shrink!r}.")
         self.shrink = bool(shrink)
         self._norm = (degrees(self.N, self.M) + 1) / np.pi
 
     @property
     def settings(self) -> dict[str, Any]:
         return {"L": self.L, "N": self.N, "M": self.M, "shrink": self.shrink}
+
+    @property
+    def resolution(self) -> float:
+        return 2 * (self.M + 1) / self.L
 
     def refit(self, summary: Summary) -> Self:
         return type(self)(summary, self.L, self.N, self.M, self.shrink)

@@ -70,3 +70,16 @@ def test_too_few_phases_for_the_state_are_pointed_out(phases, flagged):
     summary = ht.states.Cat().sample(200_000, 0, phases).summary
     sentences = bias_warnings(Series(summary, 6, min(phases - 1, 14), 36))
     assert any("measure at more phases" in sentence for sentence in sentences) == flagged
+
+
+@pytest.mark.parametrize("method", [ht.series, ht.backprojection])
+def test_the_bias_of_a_strongly_squeezed_state_is_pointed_out(method):
+    data = ht.states.Squeezed(12, rotation=0.7).sample(10_000, 0)
+    estimate = method(data, 5) if method is ht.backprojection else method(data, 12, 12, 29)
+    (sentence,) = bias_warnings(estimate)
+    said = float(sentence.split("off by about ")[1].split()[0])
+    assert said == pytest.approx(1 / np.pi - estimate.wigner(0, 0), rel=0.3)
+
+
+def test_few_samples_are_pointed_out():
+    assert "only 50 samples" in ht.assess(ht.series(ht.states.Vacuum().sample(50, 0))).warnings[0]

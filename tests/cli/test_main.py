@@ -73,3 +73,8 @@ def test_reconstructing_loads_no_web_stack_and_no_plotting(file):
     )
     printed = subprocess.check_output([sys.executable, "-c", code, "reconstruct", file, "--json"])
     assert printed.splitlines()[-1] == b"set()"
+
+
+def test_help_does_not_wait_for_the_engine():
+    code = "import sys; from homotomo.cli import main; main(['-h']); print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code]).split()[-1] == b"False"

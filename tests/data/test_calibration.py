@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from homotomo import states
+from homotomo import load, states
 from homotomo.data import calibration
-from homotomo.data.readers import ReadError, load
+from homotomo.data.readers import ReadError
 from homotomo.validation import InputError
 from tests.data.readers.files import (
     THETA,

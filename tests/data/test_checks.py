@@ -81,7 +81,6 @@ def test_two_phases_give_no_offset_but_a_gap():
         (X * 1e-3, "vacuum record"),
         (X * 40, "uncalibrated"),
         (np.rint(X * 8), "uncalibrated"),
-        (np.rint(X * 4) / 4, "coarse steps"),
         (np.minimum(X, 3.2), "clipped"),
         (X + 0.2 * (TIME - 0.5), "drifts over the run: the mean"),
         (X + 0.4 * TIME * (measure(THETA, 1) - measure(THETA, 2)), "drifts over the run: the var"),

@@ -97,12 +97,22 @@ def test_samples_load_again_exactly(tmp_path, suffix, J, phases):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".npz"])
-def test_phase_invariant_samples_load_again_when_declared_so(tmp_path, suffix):
+def test_phase_invariant_samples_load_again_with_no_options(tmp_path, suffix):
     data = ht.Quadratures(ht.states.Fock(1).sample(500, seed=0).x, phase_invariant=True)
     save(path := tmp_path / f"samples{suffix}", data)
-    assert np.array_equal(ht.load(path, phase_invariant=True).x, data.x)
-    with pytest.raises(ht.InputError, match="phase_invariant"):
-        ht.load(path)
+    again = ht.load(path)
+    assert again.phase_invariant
+    assert np.array_equal(again.x, data.x)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npz"])
+@pytest.mark.parametrize("phases", [None, 6])
+def test_samples_on_coarse_steps_load_again_to_the_same_estimate(tmp_path, suffix, phases):
+    fine = ht.states.Coherent(1 + 0.5j).sample(3000, seed=0, phases=phases)
+    data = ht.Quadratures(np.rint(fine.x * 4) / 4, fine.theta)
+    save(path := tmp_path / f"samples{suffix}", data)
+    first, again = (ht.series(each, 6, 4, 12) for each in (data, ht.load(path)))
+    assert np.array_equal(again.coefficients, first.coefficients)
 
 
 @pytest.mark.parametrize("table", TABLES)

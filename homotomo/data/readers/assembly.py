@@ -18,15 +18,13 @@ from homotomo.data.readers.runs import Run
 from homotomo.data.readers.table import listed
 from homotomo.data.readers.units import RADIANS_IN
 from homotomo.data.subsets import chunks
+from homotomo.text import plus_minus
 from homotomo.validation import InputError
-
-_FINEST_STEP = 0.03  # its comb, beyond k = 200, is out of every method's reach
 
 
 def assembled(records: Records, options: ReadOptions, vacuum_given: bool) -> Quadratures:
     """Pool and calibrate the runs, and record in `origin` all that was done."""
-    count = sum(run.x.size for run in records.signal)
-    limits.require_at_most(count, MAX_SAMPLES, "samples")
+    limits.require_at_most(sum(run.x.size for run in records.signal), MAX_SAMPLES, "samples")
     runs, phase_notes, phase_warnings = with_phases(records.signal, options)
     scale = _calibration(records, options, vacuum_given)
     x, theta = _pooled(runs, scale, options)
@@ -35,7 +33,7 @@ def assembled(records: Records, options: ReadOptions, vacuum_given: bool) -> Qua
     tables = list(dict.fromkeys(run.table for run in every))
     files = list(dict.fromkeys(table.file for table in tables))
     notes = [
-        f"Read {count:,} samples from {listed([run.table.name for run in runs], 6)}.",
+        f"Read {x.size:,} samples from {listed([run.table.name for run in runs], 6)}.",
         *(note for table in tables for note in table.notes),
         *(run.note for run in runs if run.note),
         *phase_notes,
@@ -52,7 +50,7 @@ def assembled(records: Records, options: ReadOptions, vacuum_given: bool) -> Qua
     if options.remove_offset:
         offset, offset_error = _offset(x, theta)
         x -= offset
-        notes.append(f"Removed a constant offset of {offset:.4f} ± {offset_error:.2g}.")
+        notes.append(f"Removed a constant offset of {plus_minus(offset, offset_error)}.")
     warnings = [
         *records.warnings,
         *(f"{table.name}: {warning}" for table in tables for warning in table.warnings),
@@ -112,20 +110,15 @@ def _parts(runs: list[Run]) -> list[tuple[Run, slice]]:
     return [(run, slice(end - run.x.size, end)) for run, end in zip(runs, ends, strict=True)]
 
 
-def _spread(runs: list[Run], x: Floats, theta: Floats | None) -> tuple[float, list[str]]:
+def _spread(runs: list[Run], x: Floats, theta: Floats | None) -> tuple[float, tuple[str, ...]]:
     """Spread coarse samples in place. Returns the digitiser's step, or 0, and any warning."""
     rng, coarsest, powers = np.random.default_rng(0), 0.0, [np.empty(0)]
     for run, part in _parts(runs):
-        if (step := steps.find_step(x[part])) > _FINEST_STEP:
+        if step := steps.coarse_step(x[part]):
             scan = theta[part] if theta is not None and run.is_scan else None
             powers.append(steps.spread(x[part], scan, step, rng))
             coarsest = max(coarsest, step)
-    if not steps.loses_detail(np.concatenate(powers), x.size):
-        return coarsest, []
-    return coarsest, [
-        f"The digitiser's steps, {coarsest:.2g} in x, are too coarse for this state. Its finest "
-        "structure is lost, so W is blurred by more than its error bars."
-    ]
+    return coarsest, steps.lost_detail(np.concatenate(powers), x.size, coarsest)
 
 
 def _offset(x: Floats, theta: Floats | None) -> tuple[float, float]:

@@ -69,12 +69,14 @@ def _tables(source: Source, kind: str, options: ReadOptions) -> list[Table]:
     if kind == "npy":
         return _grouped(source.name, read_npy(source), options)
     with source.open() as stream:
-        is_workbook = "[Content_Types].xml" in zipfile.ZipFile(stream).namelist()
-    return (
-        read_workbook(source, options)
-        if is_workbook
-        else _grouped(source.name, read_npz(source), options)
-    )
+        members = zipfile.ZipFile(stream).namelist()
+    if "[Content_Types].xml" in members:
+        return read_workbook(source, options)
+    if "analysis.json" in members:  # its bare arrays would lose the calibration's record
+        raise InputError(
+            "it is a saved analysis. Open it on its own, with a name that ends in .homotomo."
+        )
+    return _grouped(source.name, read_npz(source), options)
 
 
 def _grouped(file: str, arrays: dict[str, Numbers], options: ReadOptions) -> list[Table]:

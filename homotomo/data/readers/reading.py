@@ -1,21 +1,17 @@
-"""The one reader beneath the page, the command line and `load`."""
+"""The one reader beneath the page, the command line and `ht.load`."""
 
-import io
-import os
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.readers.assembly import assembled
+from homotomo.data.readers.names import INVARIANT_COLUMN
 from homotomo.data.readers.options import ReadOptions
 from homotomo.data.readers.records import Records
-from homotomo.data.readers.sources import PathLike, Source, sources_at, unpacked
+from homotomo.data.readers.sources import Source, unpacked
 from homotomo.data.readers.table import Preview, ReadError
-from homotomo.validation import InputError, finite_array, warn
+from homotomo.validation import InputError
 
 
 @dataclass(frozen=True)
@@ -24,29 +20,6 @@ class Reading:
 
     data: Quadratures
     preview: Preview
-
-
-def load(
-    source: PathLike | Iterable[PathLike],
-    *,
-    vacuum: PathLike | Iterable[PathLike] | ArrayLike | None = None,
-    **options: Any,
-) -> Quadratures:
-    """Read measured quadratures from a file, several files, a folder or a zip.
-
-    Args:
-        source: text tables, .xlsx, .npy, .npz, .mat or HDF5.
-        vacuum: the vacuum record to calibrate on, as paths or as an array of samples.
-        options: what the files do not settle themselves: x_column, phase_column, phase_unit,
-            phase_range, mirror, phase_invariant, vacuum_variance, remove_offset, layout, sheet,
-            decimal and encoding.
-
-    The result's `origin.notes` say what was understood. Rows left out give a `ResultWarning`, and a
-    file that is damaged or ambiguous an `InputError` that names the option to set.
-    """
-    data = read(sources_at(source), ReadOptions(**options), _vacuum_sources(vacuum)).data
-    warn(data.origin.warnings)
-    return data
 
 
 def read(files: Sequence[Source], options: ReadOptions, vacuum: Sequence[Source] = ()) -> Reading:
@@ -58,6 +31,9 @@ def read(files: Sequence[Source], options: ReadOptions, vacuum: Sequence[Source]
         given = [_identity(reference) for reference in references]
         signal = [file for file in signal if _identity(file) not in given] or signal
         records.add_files(signal, options)
+        if all(run.label.endswith(f"/{INVARIANT_COLUMN}") for run in records.signal):
+            options = copy.deepcopy(options)
+            options.phase_invariant = True
         if references:
             records.add_vacuum(references, options)
         return Reading(assembled(records, options, bool(references)), records.preview)
@@ -69,20 +45,3 @@ def read(files: Sequence[Source], options: ReadOptions, vacuum: Sequence[Source]
 
 def _identity(source: Source) -> object:
     return source.content if isinstance(source.content, bytes) else source.content.resolve()
-
-
-def _vacuum_sources(vacuum: Any) -> list[Source]:
-    if vacuum is None:
-        return []
-    if (
-        isinstance(vacuum, Iterable)
-        and not isinstance(vacuum, str)
-        and not hasattr(vacuum, "shape")
-    ):
-        vacuum = list(vacuum)
-    paths = vacuum if isinstance(vacuum, list) else [vacuum]
-    if all(isinstance(path, str | os.PathLike) for path in paths):
-        return sources_at(paths)
-    stream = io.BytesIO()
-    np.save(stream, finite_array("vacuum", vacuum))
-    return [Source("vacuum array", stream.getvalue())]

@@ -5,7 +5,8 @@ import numpy as np
 import param
 import pytest
 
-from homotomo.data.readers import ReadError, ReadOptions, assembly, limits, load
+from homotomo import load
+from homotomo.data.readers import ReadError, ReadOptions, assembly, limits
 from homotomo.validation import InputError, ResultWarning
 from tests.data.readers.files import (
     DEGREES,
