@@ -19,11 +19,17 @@ def chebyshev_u(degree: int, x: Floats) -> Floats:
 
 
 def _chebyshev(degree: int, x: Floats, first: Floats) -> Floats:
+    """Both kinds obey P_{s+b} = 2 T_b P_s − P_{s−b}, which fills b rows at a time."""
     table = np.empty((degree + 2, x.size))
-    table[0], table[1], twice = 1, first, 2 * x
-    for s in range(2, degree + 1):
-        np.multiply(twice, table[s - 1], out=table[s])
-        table[s] -= table[s - 2]
+    table[0], table[1] = 1, first
+    filled, b, twice_t = 2, 1, 2 * x
+    while filled <= degree:
+        if filled >= 4 * b and b < 8:  # larger strides would lose digits
+            b, twice_t = 2 * b, twice_t**2 - 2
+        rows = table[filled : filled + b]
+        np.multiply(twice_t, table[filled - b :][: len(rows)], out=rows)
+        rows -= table[filled - 2 * b :][: len(rows)]
+        filled += b
     return table[: degree + 1]
 
 

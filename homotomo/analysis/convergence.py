@@ -1,7 +1,6 @@
 """How W at one point settles as M, k_c or J grows."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,35 +64,28 @@ def against_cutoff(summary: Summary, q: float, p: float, kc: Floats) -> Trace:
         terms = kernel(np.arange(size) * _U_STEP, kc[:, None]) / 2
         counts = np.asarray(sums, np.float64).reshape(-1, size)
 
-    weights = phases.shares / phases.sizes
-    means = terms @ counts.T * weights
-    second = terms**2 @ (weights**2 * (1 + phases.mean_factors) @ counts)
-    sigma = np.sqrt(np.maximum(second - means**2 @ phases.mean_factors, 0))
-    return Trace(kc, frozen(means.sum(axis=1)), frozen(sigma))
+    return Trace(kc, *map(frozen, phases.mean_and_sigma(terms, counts)))
 
 
 def against_samples(estimate: Estimate) -> Trace:
     """W(0, 0) and σ_W(0, 0) from random parts of the data, each a quarter of the next, and all."""
-    parts = [estimate.refit(part) for part in _parts(estimate.summary)]
-    columns = [(part.summary.samples, part.wigner(0, 0), part.sigma(0, 0)) for part in parts]
+    terms = estimate.origin_terms()
+    columns = [
+        (phases.sizes.sum(), *phases.mean_and_sigma(terms, counts))
+        for phases, counts in _parts(estimate.summary)
+    ]
     return Trace(*frozen(np.array(columns).T))
 
 
-def _parts(summary: Summary) -> tuple[Summary, ...]:
-    """Thinned copies that keep only what the origin depends on: x, and the weight of its phase."""
+def _parts(summary: Summary) -> list[tuple[Phases, Floats]]:
+    """Thinned copies of the counts in each stratum, which is all that the origin depends on."""
 
-    def compute() -> tuple[Summary, ...]:
-        rng, phases = np.random.default_rng(0), summary.phases
-        strata, angles = np.arange(phases.sizes.size), np.zeros(phases.sizes.size)
-        parts: list[Summary] = []
-        counts, sizes = summary.by_stratum, phases.sizes
-        kind: Literal["fixed", "invariant"] = "fixed" if strata.size > 1 else "invariant"
-        while not parts or (sizes.sum() >= 250 and sizes.min() >= 5):
-            layout = Phases(kind, angles, 0.0, strata, sizes, phases.shares, 0)
-            parts.append(Summary(summary.x, counts, layout))
-            sizes = np.maximum(np.rint(sizes / 4), 1)
-            chances = counts / counts.sum(axis=1, keepdims=True)
+    def compute() -> list[tuple[Phases, Floats]]:
+        rng, parts = np.random.default_rng(0), [(summary.phases, summary.by_stratum)]
+        while (sizes := np.rint(parts[0][0].sizes / 4)).sum() >= 250 and sizes.min() >= 5:
+            chances = parts[0][1] / parts[0][1].sum(axis=1, keepdims=True)
             counts = rng.multinomial(sizes.astype(np.int64), chances).astype(np.float64)
-        return tuple(reversed(parts))
+            parts.insert(0, (replace(summary.phases, sizes=sizes), frozen(counts)))
+        return parts
 
     return summary.cache.get("parts", compute)

@@ -11,7 +11,6 @@ def add_parser(subparsers: Any) -> None:
     """Add the subcommand."""
     parser = subparsers.add_parser(
         "paper",
-        help="draw the figures of Benichi and Furusawa (2011)",
         description="Compute and draw each numerical figure of Benichi and Furusawa (2011), as PNG "
         "and PDF. A simulated state stands in for their experiment.",
     )

@@ -10,10 +10,10 @@ from homotomo.cli.outputs import add_output_options, checked_outputs
 from homotomo.cli.report import Report
 from homotomo.data.readers import ReadOptions, read, sources_at
 from homotomo.export.plain import one_line
-from homotomo.export.recipe import Recipe
 from homotomo.export.results import Results, checked_region
 from homotomo.export.saved import SUFFIX, Analysis, saved_among
 from homotomo.methods.series import Series
+from homotomo.recipe import Recipe
 from homotomo.reconstruct import METHODS
 from homotomo.validation import InputError
 

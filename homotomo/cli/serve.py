@@ -23,7 +23,6 @@ _EVERYWHERE = ("0.0.0.0", "::")
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "serve",
-        help="open the dashboard",
         description="Serve the dashboard, and open it in the browser. Stop it with Ctrl-C.",
     )
     parser.add_argument(

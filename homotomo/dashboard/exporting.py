@@ -7,10 +7,10 @@ from homotomo.dashboard.link import to_query
 from homotomo.dashboard.scene import Scene
 from homotomo.dashboard.sources import Files, Measurement, Simulation
 from homotomo.export import snippet
-from homotomo.export.recipe import Recipe
 from homotomo.export.results import Results
 from homotomo.export.saved import SUFFIX, Analysis, analysis_bytes
 from homotomo.export.saving import export_bytes
+from homotomo.recipe import Recipe
 
 _SAVED_VIEW = ("state", "compare", "show", "q", "p", "overlay")
 

@@ -8,18 +8,15 @@ from typing import Any
 
 from homotomo.analysis.choice import choose_series
 from homotomo.cache import MEGABYTE, Cache
-from homotomo.data.checks import DataReport, check
+from homotomo.data.checks import DataReport, check, require_calibrated
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.readers import Preview, ReadError, ReadOptions, Source, read
-from homotomo.data.readers.options import option
 from homotomo.data.summary import Summary
-from homotomo.export.saved import SUFFIX, read_analysis
+from homotomo.export.saved import SUFFIX, Analysis, saved_among
 from homotomo.methods.estimate import default_extent
 from homotomo.reconstruct import METHODS
 from homotomo.states import State
 from homotomo.validation import InputError
-
-_MAX_REACH = 22  # that of 200 photons
 
 _summaries = Cache(96 * MEGABYTE)
 
@@ -105,17 +102,12 @@ def measure(files: Files) -> Measurement:
     preview: Preview = Preview()
     view: dict[str, object] = {}
     try:
-        if files.is_saved_analysis:
-            data, view = _reopened(files)
+        if saved := saved_among(files.signal, options_given=bool(files.vacuum or files.options)):
+            data, view = saved.data, _view_of(saved)
         else:
             reading = read(files.signal, ReadOptions(**files.options), files.vacuum)
             data, preview = reading.data, reading.preview
-        if data.summary.reach > _MAX_REACH:
-            raise InputError(
-                f"The quadratures reach {data.summary.reach:.3g}, where the vacuum's reach about "
-                "3, so they look uncalibrated. Give a vacuum record, or set "
-                f"{option('vacuum_variance')}."
-            )
+        require_calibrated(data)
         choose_series(data.summary)  # refuses samples that no method can use
         return Measurement(data, check(data), preview, view)
     except ReadError:
@@ -124,13 +116,10 @@ def measure(files: Files) -> Measurement:
         raise ReadError(str(error), preview) from None
 
 
-def _reopened(files: Files) -> tuple[Quadratures, dict[str, object]]:
-    if len(files.signal) > 1 or files.vacuum or files.options:
-        raise InputError("A saved analysis opens on its own, with no other files or options.")
-    analysis = read_analysis(files.signal[0])
+def _view_of(analysis: Analysis) -> dict[str, object]:
     view: dict[str, object] = {}
     for method, settings in reversed(analysis.recipes):
         view |= settings
         if not METHODS[method].kind.linear:
             view[method] = True
-    return analysis.data, view | dict(analysis.view)
+    return view | dict(analysis.view)

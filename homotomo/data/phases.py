@@ -75,6 +75,13 @@ class Phases:
         blur = np.sinc(np.minimum(n * self.step / (2 * np.pi), 0.5)) ** 2
         return np.asarray(np.exp(-1j * n * self.angles) / blur)
 
+    def mean_and_sigma(self, terms: Floats, counts: Floats) -> tuple[Floats, Floats]:
+        """The weighted mean of `terms[..., node]` and its error, for `counts[stratum, node]`."""
+        weights = self.shares / self.sizes
+        means = terms @ counts.T * weights
+        second = terms**2 @ (weights**2 * (1 + self.mean_factors) @ counts)
+        return means.sum(axis=-1), np.sqrt(np.maximum(second - means**2 @ self.mean_factors, 0))
+
     def __str__(self) -> str:
         return {
             "uniform": "uniform phases",

@@ -17,8 +17,8 @@ from homotomo.data.readers import Source, limits, sources_at
 from homotomo.data.readers.npy import read_npz
 from homotomo.data.readers.sources import PathLike, blaming, require_unpackable
 from homotomo.export.about import CONVENTION, written_by
-from homotomo.export.recipe import Recipe
 from homotomo.methods.estimate import Estimate
+from homotomo.recipe import Recipe
 from homotomo.validation import InputError, real_number, warn
 
 SUFFIX = ".homotomo"

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.readers.sources import PathLike
 from homotomo.export.files import require_writable, write_atomically
-from homotomo.export.recipe import Recipe
 from homotomo.export.results import POINTS, THROUGH, Results
 from homotomo.export.saved import SUFFIX, Analysis, analysis_bytes
 from homotomo.export.tables import csv_bytes, npz_bytes, require_table
 from homotomo.methods.estimate import Estimate
+from homotomo.recipe import Recipe
 from homotomo.states import State
 from homotomo.validation import InputError
 

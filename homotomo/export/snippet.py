@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from homotomo.export.recipe import Recipe
+from homotomo.recipe import Recipe
 from homotomo.states import NAMED, State
 from homotomo.validation import InputError, whole_number
 

@@ -15,10 +15,10 @@ from homotomo.analysis.density import Density
 from homotomo.data.readers.names import INVARIANT_COLUMN
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line
-from homotomo.export.recipe import Recipe
 from homotomo.export.results import Results
 from homotomo.methods.estimate import Estimate, centred_axis
 from homotomo.methods.series import Series
+from homotomo.recipe import Recipe
 from homotomo.text import settings_text
 from homotomo.validation import InputError
 

@@ -65,6 +65,11 @@ class BackProjection(Estimate):
     def refit(self, summary: Summary) -> Self:
         return type(self)(summary, self.kc)
 
+    def origin_terms(self) -> Floats:
+        terms, near = np.zeros(self.summary.x.size), near_nodes(self.summary)
+        terms[near] = kernel(self.summary.x[near], self.kc) / 2
+        return terms
+
     @property
     def streak_radius(self) -> float:
         """K phases take harmonic 2K for harmonic 0, and it first appears at r = 2K/k_c."""

@@ -22,7 +22,7 @@ from homotomo.methods.moments import (
     multiplicity,
     variance_harmonics,
 )
-from homotomo.special import gauss_legendre, zernike
+from homotomo.special import chebyshev_u, gauss_legendre, zernike
 from homotomo.validation import InputError, real_number, whole_number
 
 MIN_L, MAX_L = 0.1, 100.0
@@ -78,6 +78,12 @@ class Series(Estimate):
         """The number of samples with |x| > L. They add nothing to W, but count in J."""
         return self.summary.outside(self.L)
 
+    def origin_terms(self) -> Floats:
+        x = self.summary.x / self.L
+        even = chebyshev_u(2 * self.M, np.clip(x, -1, 1))[::2]
+        weights = self._norm[0] * (-1) ** np.arange(self.M + 1) / self.L**2
+        return np.where(np.abs(x) <= 1, weights @ even, 0)
+
     def partial_sums(self, q: float, p: float) -> tuple[Floats, Floats]:
         """W(q, p) and σ_W(q, p) for each radial order from 0 to M."""
         r, phi = np.hypot(q, p) / self.L, np.arctan2(p, q)
@@ -125,12 +131,7 @@ class Series(Estimate):
         return self._polynomial.at(q, p)
 
     def _sigma(self, q: Floats, p: Floats) -> Floats:
-        if q.any() or p.any():
-            return _root(self._variance.at(q, p))
-        # The origin alone is asked for most, and needs one harmonic at one radius.
-        kernel = self._norm[:1] * (-1) ** np.arange(self.M + 1) / self.L**2
-        variance = variance_harmonics(self.summary, self.L, kernel[..., None])
-        return np.full(q.size, _root(variance.real).item())
+        return _root(self._variance.at(q, p))
 
     def _wigner_grid(self, axis: Floats) -> Floats:
         return self._polynomial.on_grid(axis)

@@ -38,7 +38,9 @@ def sigma_against_samples() -> Sheets:
 
     def panel(preset: Preset) -> Plot:
         summaries = (replace(preset, J=int(J)).summary() for J in sizes)
-        sigma = np.array([[each.fit(part).sigma(0, 0) for each in recipes] for part in summaries])
+        sigma = np.array(
+            [[each.fit_summary(part).sigma(0, 0) for each in recipes] for part in summaries]
+        )
         # A pale line over the series would look grey, so a dash marks the other cutoff.
         *lines, low, high = _family(methods, sizes, sigma.T)
         curves = (*lines, replace(low, strength=1.0), replace(high, dash="dashed"))

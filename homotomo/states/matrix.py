@@ -35,10 +35,7 @@ class MatrixState(State):
 
     @property
     def reach(self) -> float:
-        step = 0.05
-        x = np.arange(fock.extent(len(self._rho)), 0, -step)
-        averaged = self._rho.diagonal().real @ fock.hermite_functions(len(self._rho), x) ** 2
-        return float(x[np.searchsorted(2 * step * np.cumsum(averaged), _BEYOND_REACH)])
+        return _reach(self)
 
     def _turned_wigner(self, q: Floats, p: Floats) -> Floats:
         return fock.wigner_from_coefficients(_coefficients(self), q, p)
@@ -71,6 +68,14 @@ def _lossy_matrix(state: MatrixState) -> Complexes:
 @cached(16 * MEGABYTE)
 def _coefficients(state: MatrixState) -> Floats:
     return frozen(fock.wigner_coefficients(fock.rotated(state._rho, state.rotation)))
+
+
+@cached(MEGABYTE)
+def _reach(state: MatrixState) -> float:
+    step, dim = 0.05, len(state._rho)
+    x = np.arange(fock.extent(dim), 0, -step)
+    averaged = state._rho.diagonal().real @ fock.hermite_functions(dim, x) ** 2
+    return float(x[np.searchsorted(2 * step * np.cumsum(averaged), _BEYOND_REACH)])
 
 
 @cached(64 * MEGABYTE)

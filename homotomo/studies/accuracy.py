@@ -14,11 +14,11 @@ from homotomo.analysis.distances import frobenius_distance, l2_distance
 from homotomo.arrays import Floats, frozen
 from homotomo.data.quadratures import MAX_SAMPLES
 from homotomo.methods.estimate import MAX_DIMENSION
+from homotomo.recipe import Recipe
 from homotomo.states import State
 from homotomo.studies.plan import (
     MAX_SETS,
     Methods,
-    Recipe,
     Simulation,
     Study,
     checked_state,
@@ -144,7 +144,7 @@ def _measured(
     """d_L2 and d_F of each method; and for the first of the largest data sets, the doubts."""
     k, place = divmod(index, len(sizes))
     summary = simulation.summary(sizes[place], k)
-    estimates = [recipe.fit(summary) for recipe in recipes]
+    estimates = [recipe.fit_summary(summary) for recipe in recipes]
     l2 = [l2_distance(estimate, target) for estimate in estimates]
     frobenius = [frobenius_distance(estimate, target, dim) for estimate in estimates]
     return np.array([l2, frobenius]), doubts(recipes, estimates) if index == len(sizes) - 1 else ()

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
+from homotomo.recipe import Recipe
 from homotomo.reconstruct import METHODS
 from homotomo.states import State
-from homotomo.text import settings_text
 from homotomo.validation import InputError, warn, whole_number
 
 MAX_SETS = 100_000
@@ -22,29 +22,6 @@ Methods = Choice | Sequence[Choice]
 
 # Matplotlib and Bokeh both know these names.
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """A method with some of its settings. The rest are chosen from the data."""
-
-    method: str
-    settings: dict[str, Any]
-
-    def fit(self, summary: Summary) -> Estimate:
-        """The estimate from these samples."""
-        return METHODS[self.method].fit(summary, **self.settings)
-
-    @property
-    def corrects_loss(self) -> bool:
-        """Whether it estimates the state before the detector, and not the state sampled."""
-        return bool(self.settings.get("efficiency", 1) != 1)
-
-    @property
-    def label(self) -> str:
-        """The method's title and the settings that were given."""
-        title = METHODS[self.method].kind.title + ", corrected for loss" * self.corrects_loss
-        return f"{title} ({settings_text(self.settings) or 'automatic'})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,11 +14,11 @@ from homotomo.arrays import Floats, frozen
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
+from homotomo.recipe import Recipe
 from homotomo.states import State
 from homotomo.studies.plan import (
     MAX_SETS,
     Methods,
-    Recipe,
     Simulation,
     Study,
     checked_state,
@@ -197,7 +197,7 @@ def _simulated(
     simulation: Simulation, J: int, recipes: Sequence[Recipe], places: Floats, k: int
 ) -> _Reading:
     summary = simulation.summary(J, k)
-    estimates = [recipe.fit(summary) for recipe in recipes]
+    estimates = [recipe.fit_summary(summary) for recipe in recipes]
     if k < _DIRECT_SETS:
         return _in_full(recipes, estimates, places)
     return _Reading(_values(estimates, places))
@@ -207,8 +207,8 @@ def _original(
     summary: Summary, recipes: Sequence[Recipe], places: Floats, _: int
 ) -> tuple[list[Recipe], _Reading]:
     """The recipes with every setting chosen, and what the data itself gives."""
-    estimates = [recipe.fit(summary) for recipe in recipes]
-    settled = [Recipe(estimate.method, estimate.settings) for estimate in estimates]
+    estimates = [recipe.fit_summary(summary) for recipe in recipes]
+    settled = [Recipe.of(estimate) for estimate in estimates]
     return settled, _in_full(recipes, estimates, places)
 
 
@@ -221,7 +221,7 @@ def _resampled(
     k: int,
 ) -> _Reading:
     replica = summary.resampled(np.random.default_rng([entropy, k]))
-    values = _values([recipe.fit(replica) for recipe in recipes], places)
+    values = _values([recipe.fit_summary(replica) for recipe in recipes], places)
     return _Reading(values) if k else original._replace(values=values)
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import homotomo as ht
-from homotomo.export.recipe import Recipe
 from homotomo.export.saving import save
 from homotomo.export.snippet import Files, Saved, Simulated, as_python
+from homotomo.recipe import Recipe
 from tests.export.examples import STATE, measured
 
 SERIES = Recipe("series", {"L": np.float64(6), "N": np.int64(2), "M": 9, "shrink": np.True_})

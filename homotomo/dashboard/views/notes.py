@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from homotomo.analysis.bias import bias_warnings
-from homotomo.analysis.fit import goodness_of_fit
+from homotomo.analysis.fit import misfit_warnings
 from homotomo.analysis.negativity import negativity
 from homotomo.dashboard.components import Text
 from homotomo.dashboard.markup import Html, hint, joined, sentences, tag
@@ -56,7 +56,7 @@ def warnings_of(scene: Scene) -> list[str]:
 def _doubts(scene: Scene, name: str) -> tuple[str, ...]:
     def compute() -> tuple[str, ...]:
         estimate = scene.estimate(name)
-        misfit = goodness_of_fit(estimate).warnings if isinstance(estimate, MaxLik) else ()
+        misfit = () if estimate.linear else misfit_warnings(estimate)
         return estimate.warnings + bias_warnings(estimate) + misfit
 
     return scene.held.get((name, "doubts"), scene.fit_key(name), compute)

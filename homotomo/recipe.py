@@ -1,4 +1,4 @@
-"""What it takes to make an estimate again from the same samples."""
+"""A method and its settings, as studies, saved analyses and exports hold them."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
@@ -6,9 +6,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from homotomo.data.quadratures import Quadratures
+from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik import MaxLik
 from homotomo.reconstruct import METHODS, fitted
+from homotomo.text import settings_text
 from homotomo.validation import InputError
 
 
@@ -22,6 +24,17 @@ class Recipe(NamedTuple):
     def of(cls, estimate: Estimate) -> Self:
         """Everything that decides the estimate's numbers."""
         return cls(estimate.method, estimate.arguments)
+
+    @property
+    def corrects_loss(self) -> bool:
+        """Whether it estimates the state before the detector, and not the state sampled."""
+        return bool(self.settings.get("efficiency", 1) != 1)
+
+    @property
+    def label(self) -> str:
+        """The method's title and the settings that were given."""
+        title = METHODS[self.method].kind.title + ", corrected for loss" * self.corrects_loss
+        return f"{title} ({settings_text(self.settings) or 'automatic'})"
 
     def checked(self) -> Self:
         """This recipe in plain numbers, if all its names are known. `fit` checks their range."""
@@ -40,3 +53,7 @@ class Recipe(NamedTuple):
     def fit(self, data: Quadratures) -> Estimate:
         """The estimate. Its doubts stay in its `warnings`."""
         return fitted(data, self.method, **self.settings)
+
+    def fit_summary(self, summary: Summary) -> Estimate:
+        """The estimate from a summary alone, such as a bootstrap replica."""
+        return METHODS[self.method].fit(summary, **self.settings)
