@@ -1,4 +1,4 @@
-"""The first screen's plots and one slider, with no computing: two frames are swapped in turn."""
+"""The first screen's plots with no computing. A slider swaps one map and two cuts, as ours do."""
 
 import numpy as np
 import panel as pn
@@ -20,7 +20,7 @@ heatmaps = [
     plots.Image(plot, mapper, f"map {name}")
     for plot, name in zip(maps, ("target", "series", "other"), strict=True)
 ]
-lines = [[plots.Curve(plot, "curve", banded=True) for plot in charts] for _ in range(3)]
+lines = [[plots.Curve(plot, "curve", banded=True) for plot in charts[:2]] for _ in range(3)]
 slider = Slider(value=30, end=100, caption="Radial order M", width=280)
 
 

@@ -69,7 +69,7 @@ def against_cutoff(summary: Summary, q: float, p: float, kc: Floats) -> Trace:
 
 def against_samples(estimate: Estimate) -> Trace:
     """W(0, 0) and σ_W(0, 0) from random parts of the data, each a quarter of the next, and all."""
-    terms = estimate.origin_terms()
+    terms = estimate.origin_terms
     columns = [
         (phases.sizes.sum(), *phases.mean_and_sigma(terms, counts))
         for phases, counts in _parts(estimate.summary)

@@ -16,7 +16,26 @@ from homotomo.dashboard.assets import asset_text
 _PAINT_SECONDS = 1
 
 
-class Text(JSComponent):  # type: ignore[misc]
+def _push(component: Any, **values: object) -> None:
+    """Set parameters straight on the Bokeh model, at a tenth of the cost of Panel's own route.
+
+    The page's document must be locked, as it is within callbacks and `Updater.apply`.
+    """
+    with param.parameterized.discard_events(component):
+        for name, value in values.items():
+            setattr(component, name, value)
+    for model, _ in component._models.values():
+        model.data.update(**values)
+
+
+class _OneWay(JSComponent):  # type: ignore[misc]
+    """A component whose parameters only the server sets, with `_push`."""
+
+    def _server_change(self, doc: Any, ref: str, path: Any, attr: str, old: Any, new: Any) -> None:
+        """Panel would take what was pushed for a change made in the browser."""
+
+
+class Text(_OneWay):
     """HTML from `markup`, which has escaped whatever came from a user."""
 
     html = param.String("")
@@ -29,10 +48,10 @@ class Text(JSComponent):  # type: ignore[misc]
         super().__init__(html=html, **{"sizing_mode": "stretch_width", "margin": 0} | options)
 
     def show(self, html: str) -> None:
-        self.param.update(html=html, dimmed=False)
+        _push(self, html=html, dimmed=False)
 
     def dim(self) -> None:
-        self.dimmed = True
+        _push(self, dimmed=True)
 
 
 class Slider(JSComponent):  # type: ignore[misc]
@@ -49,12 +68,12 @@ class Slider(JSComponent):  # type: ignore[misc]
 
     _esm = asset_text("web/slider.js")
     _stylesheets: ClassVar[list[str]] = [asset_text("web/slider.css")]
-    # Without these Panel holds each step back for 50 ms, and tells every page that it is busy.
+    # Without these Panel holds each step back for 50 ms, and keeps count of it.
     _priority_changes: ClassVar[list[str]] = ["value"]
     _busy__ignore: ClassVar[list[str]] = ["value"]
 
 
-class Bridge(JSComponent):  # type: ignore[misc]
+class Bridge(_OneWay):
     """The page's line to its browser: the address bar, downloads, painting, and a status line."""
 
     status = param.String("", doc="What the server is busy with for this page.")
@@ -64,19 +83,19 @@ class Bridge(JSComponent):  # type: ignore[misc]
 
     _esm = asset_text("web/bridge.js")
     _stylesheets: ClassVar[list[str]] = [asset_text("web/bridge.css")]
-    _priority_changes: ClassVar[list[str]] = ["echo"]
-    _busy__ignore: ClassVar[list[str]] = ["echo"]
 
     def __init__(self) -> None:
         super().__init__(margin=0)
         self._echoed = asyncio.Event()
         self._loop: asyncio.AbstractEventLoop | None = None
-        self.param.watch(self._hear, "echo")
 
     def ask_for_paint(self) -> None:
         self._loop = asyncio.get_running_loop()
         self._echoed.clear()
-        self.frame += 1
+        _push(self, frame=self.frame + 1)
+
+    def show_address(self, query: str) -> None:
+        _push(self, query=query)
 
     async def painted(self) -> None:
         """Wait for the browser to paint the last update. A hidden tab never does, so not long."""
@@ -88,6 +107,6 @@ class Bridge(JSComponent):  # type: ignore[misc]
         """Have the browser save a file."""
         self._send_msg({"name": name, "content": content})
 
-    def _hear(self, *_: object) -> None:
-        if self._loop is not None and self.echo == self.frame:
+    def _server_change(self, doc: Any, ref: str, path: Any, attr: str, old: Any, new: Any) -> None:
+        if attr == "echo" and new == self.frame and self._loop is not None:
             self._loop.call_soon_threadsafe(self._echoed.set)

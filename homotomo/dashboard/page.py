@@ -1,7 +1,6 @@
 """One visitor's page: the sidebar, the tabs, and the updater that keeps them in step."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -129,9 +128,7 @@ class Dashboard:
         values = scene.values if scene else self.store.values()
         tab = values["tab"]
         yield direct("problems", sentences(self.store.problems, "problem"), self._problems.show)
-        yield direct(
-            "address", urlencode(to_query(values)), partial(setattr, self._bridge, "query")
-        )
+        yield direct("address", urlencode(to_query(values)), self._bridge.show_address)
         yield direct("tab", (tab, scene is not None), self._show_tab)
         if scene is not None:
             yield from fit_parts(scene)

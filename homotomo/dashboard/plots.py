@@ -61,7 +61,10 @@ def blank(x_label: str, y_label: str, **options: Any) -> Any:
         "sizing_mode": "stretch_width",
         "height": 220,
     }
-    return figure(x_axis_label=x_label, y_axis_label=y_label, **defaults | options)
+    plot = figure(x_axis_label=x_label, y_axis_label=y_label, **defaults | options)
+    for axis in plot.axis:
+        axis.ticker.num_minor_ticks = 0
+    return plot
 
 
 def chart(title: str, x_label: str, y_label: str, **options: Any) -> Any:

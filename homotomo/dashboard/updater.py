@@ -8,11 +8,13 @@ frames can build up, and the last value always wins.
 import asyncio
 import logging
 import time
+from collections import deque
 from collections.abc import Callable, Coroutine, Hashable, Iterator
 from functools import partial
 from typing import Any
 
 import panel as pn
+from panel.io.state import set_curdoc
 
 from homotomo.cache import MEGABYTE, Cache
 from homotomo.dashboard import workers
@@ -23,11 +25,11 @@ from homotomo.dashboard.settings import NAMES
 from homotomo.dashboard.store import Store
 from homotomo.validation import InputError
 
-_SETTLING_SECONDS = 0.25
 _POOLS = {Lane.SETTLED: workers.SETTLED, Lane.BACKGROUND: workers.BACKGROUND}
 
 _log = logging.getLogger(__name__)
 _results = Cache(48 * MEGABYTE)
+_frames: deque[float] = deque([0.0], maxlen=30)  # when the latest frames of all pages were sent
 
 
 class Updater:
@@ -103,7 +105,7 @@ class Updater:
         async def locked() -> None:
             if not done.done():
                 try:
-                    with pn.io.hold(self._document):
+                    with set_curdoc(self._document), pn.io.hold(self._document):
                         change()
                     done.set_result(None)
                 except Exception as error:
@@ -166,6 +168,7 @@ class Updater:
                 self._show(part, result)
             if quick:
                 self.bridge.ask_for_paint()
+                _frames.append(time.monotonic())
 
         await self.apply(show)
         if quick and self.connected:
@@ -173,7 +176,7 @@ class Updater:
 
     async def _slow_pass(self, lane: Lane) -> None:
         while True:
-            while (wait := self._moved_at + _SETTLING_SECONDS - time.monotonic()) > 0:
+            while (wait := self._moved_at + _settling_seconds() - time.monotonic()) > 0:
                 await asyncio.sleep(wait)
             if not (stale := self._stale(self.scene, lane)):
                 return
@@ -211,6 +214,11 @@ class Updater:
         except Exception as error:
             message = _explained(error)
             await self.apply(lambda: setattr(self.store, "problems", (message,)))
+
+
+def _settling_seconds() -> float:
+    """How long settings must rest before slow parts are drawn. A busy server puts sliders first."""
+    return 1.5 if time.monotonic() - _frames[0] < 2 else 0.25
 
 
 def _outcome(part: Part) -> Any:

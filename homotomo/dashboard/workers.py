@@ -10,7 +10,7 @@ import os
 import signal
 import threading
 from collections.abc import AsyncIterator, Callable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
@@ -21,6 +21,8 @@ from homotomo.validation import InputError
 
 _T = TypeVar("_T")
 
+_UNDISTURBED_SECONDS = 0.025
+
 CORES = os.cpu_count() or 1
 QUICK = ThreadPoolExecutor(max(3, min(CORES, 8)), "homotomo-quick")
 SETTLED = ThreadPoolExecutor(max(1, min(CORES // 2, 4)), "homotomo-settled")
@@ -29,8 +31,15 @@ _WAITING = ThreadPoolExecutor(4, "homotomo-job")
 
 
 async def run(pool: ThreadPoolExecutor, function: Callable[..., _T], *arguments: Any) -> _T:
-    """Call `function` in one of the pool's threads."""
-    return await asyncio.get_running_loop().run_in_executor(pool, function, *arguments)
+    """Call `function` in one of the pool's threads.
+
+    The event loop stands still for a moment first. Most work ends within it, and takes half the
+    processor time when it need not pass Python's lock to and fro with each call of numpy.
+    """
+    future = pool.submit(function, *arguments)
+    if pool in (QUICK, SETTLED) and wait([future], _UNDISTURBED_SECONDS).done:
+        return future.result()
+    return await asyncio.wrap_future(future)
 
 
 def one_blas_thread() -> None:

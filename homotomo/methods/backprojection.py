@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.special import j0
 
 from homotomo.arrays import Complexes, Floats
-from homotomo.cache import MEGABYTE, Cache
+from homotomo.cache import MEGABYTE, Cache, cached_property
 from homotomo.data.summary import Summary
 from homotomo.fock import laguerre_functions
 from homotomo.methods.estimate import Estimate
@@ -65,6 +65,7 @@ class BackProjection(Estimate):
     def refit(self, summary: Summary) -> Self:
         return type(self)(summary, self.kc)
 
+    @cached_property
     def origin_terms(self) -> Floats:
         terms, near = np.zeros(self.summary.x.size), near_nodes(self.summary)
         terms[near] = kernel(self.summary.x[near], self.kc) / 2

@@ -77,6 +77,7 @@ class Estimate(ABC):
     def refit(self, summary: Summary) -> Self:
         """The same method and settings on another summary, such as a bootstrap replica."""
 
+    @cached_property
     def origin_terms(self) -> Floats:
         """For a linear method, what a sample at each node of the summary adds to W(0, 0)."""
         raise NotImplementedError
@@ -89,7 +90,7 @@ class Estimate(ABC):
         """The statistical standard error of `wigner`. It leaves out the bias of truncation."""
         if self.linear and np.ndim(q) == np.ndim(p) == 0 and q == p == 0:  # asked for most often
             summary = self.summary
-            return float(summary.phases.mean_and_sigma(self.origin_terms(), summary.by_stratum)[1])
+            return float(summary.phases.mean_and_sigma(self.origin_terms, summary.by_stratum)[1])
         return _at_points(self._sigma, q, p)
 
     def on_grid(self, extent: float | None = None, points: int = 201) -> "Grid":

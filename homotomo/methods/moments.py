@@ -25,7 +25,7 @@ def multiplicity(N: int) -> Floats:
 
 def means(summary: Summary, L: float, N: int, M: int) -> Complexes:
     """⟨U_{n+2m}(x/L) e^{−inθ}⟩, indexed [n, m]. One table serves all nearby orders."""
-    top_n, top_m = -(-(N + 1) // 17) * 17 - 1, -(-(M + 1) // 51) * 51 - 1
+    top_n, top_m = _rounded_up(N, 17), _rounded_up(M, 51)
 
     def compute() -> Complexes:
         inside = _inside(summary, L)
@@ -75,10 +75,20 @@ def variance_harmonics(summary: Summary, L: float, kernels: Floats) -> Complexes
 
 def _node_weights(summary: Summary, L: float, order: int, count: int) -> Complexes:
     """The squared-weight harmonics, moved onto `count` Chebyshev nodes."""
-    inside = _inside(summary, L)
-    basis = chebyshev_t(count - 1, summary.x[inside] / L)
-    moments = _times_real(summary.harmonics(order, squared=True)[:, inside], basis.T)
-    return np.ascontiguousarray(dct(moments, type=3) / count)
+    top_order, top = _rounded_up(order, 33), _rounded_up(count, 192)
+
+    def compute() -> Complexes:
+        inside = _inside(summary, L)
+        basis = chebyshev_t(top, summary.x[inside] / L)
+        return frozen(_times_real(summary.harmonics(top_order, squared=True)[:, inside], basis.T))
+
+    moments = summary.cache.get(("square moments", L, top_order, top), compute)
+    return np.ascontiguousarray(dct(moments[: order + 1, :count], type=3) / count)
+
+
+def _rounded_up(order: int, block: int) -> int:
+    """The last order in the block of this one, so that one table serves all of them."""
+    return (order // block + 1) * block - 1
 
 
 def _stratum_means(summary: Summary, L: float, N: int, M: int) -> Complexes:

@@ -78,6 +78,7 @@ class Series(Estimate):
         """The number of samples with |x| > L. They add nothing to W, but count in J."""
         return self.summary.outside(self.L)
 
+    @cached_property
     def origin_terms(self) -> Floats:
         x = self.summary.x / self.L
         even = chebyshev_u(2 * self.M, np.clip(x, -1, 1))[::2]

@@ -34,7 +34,7 @@ def scene_of(store):
 @pytest.mark.parametrize(
     ("change", "redrawn"),
     [
-        ({"M": 11}, {"map series", "map series numbers", "cut series", "noise series"}),
+        ({"M": 11}, {"map series", "map series numbers", "cut series"}),
         ({"efficiency": 0.8}, {"map maxlik", "map maxlik numbers", "cut maxlik"}),
     ],
 )

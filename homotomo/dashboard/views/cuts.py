@@ -1,6 +1,6 @@
 """W along a diameter and round a circle, with error bands."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -20,6 +20,9 @@ from homotomo.methods.series import MAX_M, MAX_N, Series
 from homotomo.reconstruct import METHODS
 
 _DASHES = {"dotted": (2, 3), "dashed": (7, 4), "dash-dotted": (9, 3, 2, 3)}
+
+# Other methods' error bands take several times as long as a map, and wait for the drag to end.
+_BANDED_AT_ONCE = (TARGET, "series")
 
 _Columns = list[dict[str, Any]] | None
 
@@ -57,10 +60,14 @@ class Cuts:
         yield direct("cut titles", where, self._describe)
         yield direct("cut colours", scene["dark"], self._paint)
         for name, curves in self._curves.items():
-            key = scene.target if name == TARGET else scene.key(name)
-            yield Part(
-                f"cut {name}", (key, where), partial(_of, scene, name), partial(_show, curves)
-            )
+            key: Hashable = scene.target if name == TARGET else scene.key(name), where
+            show, whole = partial(_show, curves), partial(_of, scene, name, banded=True)
+            if name in _BANDED_AT_ONCE:
+                yield Part(f"cut {name}", key, whole, show)
+            else:
+                yield Part(f"cut {name}", key, partial(_of, scene, name, banded=False), show)
+                # Each new line wipes the band, so it is wanted again even if it was shown before.
+                yield Part(f"band {name}", key, whole, show, Lane.SETTLED, waiting=lambda: None)
 
         other = _other_orders(scene)
         yield direct("overlay caption", (scene["overlay"], other), self._caption)
@@ -118,13 +125,15 @@ def _along(scene: Scene, wigner: Any, sigma: Any = None) -> _Columns:
     ]
 
 
-def _of(scene: Scene, name: str) -> _Columns:
+def _of(scene: Scene, name: str, *, banded: bool) -> _Columns:
     if name == TARGET:
         return None if scene.target is None else _along(scene, scene.target.wigner)
     if not scene.has_values(name):
         return None
     estimate = scene.estimate(name)
-    return _along(scene, estimate.wigner, estimate.sigma if scene.has_errors(name) else None)
+    return _along(
+        scene, estimate.wigner, estimate.sigma if banded and scene.has_errors(name) else None
+    )
 
 
 def _other_orders(scene: Scene) -> tuple[int, ...]:

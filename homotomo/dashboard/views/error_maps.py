@@ -60,7 +60,8 @@ class _OrderMap:
         N, M = (size - 1 for size in table.values.shape)
         self._image.show(plots.Image.of(table.values, (0, M), (0, N)))
         self._mapper.update(low=table.limits[0], high=table.limits[1])
-        self.plot.title.text, self._caption.dimmed = table.title, False
+        self.plot.title.text = table.title
+        self._caption.show(self._caption.html)
         plots.set_range(self.plot.x_range, -0.5, M + 0.5)
         plots.set_range(self.plot.y_range, -0.5, N + 0.5)
 

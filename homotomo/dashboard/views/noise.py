@@ -9,7 +9,7 @@ import numpy as np
 
 from homotomo.analysis.convergence import against_samples
 from homotomo.dashboard import colours, plots
-from homotomo.dashboard.parts import Part, direct
+from homotomo.dashboard.parts import Lane, Part, direct
 from homotomo.dashboard.scene import Scene
 from homotomo.reconstruct import METHODS
 
@@ -37,17 +37,17 @@ class Noise:
             )
             for name, marker in zip(linear, cycle(("circle", "square", "triangle")))
         }
+        self._samples: object = None
         self.panel = plots.pane(plot)
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         yield direct("noise colours", scene["dark"], self._paint)
+        # New samples show at once, as in Play. New orders can wait for the end of the drag.
+        lane = Lane.SETTLED if scene.source.key == self._samples else Lane.QUICK
+        yield direct("noise samples", scene.source.key, partial(setattr, self, "_samples"))
         for name in self._curves:
-            yield Part(
-                f"noise {name}",
-                scene.key(name),
-                partial(_columns, scene, name),
-                partial(self._show, name),
-            )
+            columns, show = partial(_columns, scene, name), partial(self._show, name)
+            yield Part(f"noise {name}", scene.key(name), columns, show, lane)
 
     def _paint(self, dark: bool) -> None:
         for name, curves in self._curves.items():
