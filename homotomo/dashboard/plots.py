@@ -144,10 +144,11 @@ class Curve:
         style = {"line_width": 2, "line_color": colours.GUIDE} | style
         self._plot, self._line = plot, models.Line(x="x", y="y", **style)
         self._filled: list[Any] = []
+        self._renderers: list[Any] = []
         if banded:
             self._add(models.VArea(x="x", y1="low", y2="high", fill_alpha=0.25))
         # `add_glyph` makes one model where `plot.line` makes three, and pages open the faster.
-        plot.add_glyph(self.source, self._line)
+        self._renderers.append(plot.add_glyph(self.source, self._line))
 
     def with_dots(self, marker: str = "circle") -> "Curve":
         self._add(models.Scatter(x="x", y="y", size=7, marker=marker, line_color=None))
@@ -155,7 +156,7 @@ class Curve:
 
     def _add(self, glyph: Any) -> None:
         self._filled.append(glyph)
-        self._plot.add_glyph(self.source, glyph)
+        self._renderers.append(self._plot.add_glyph(self.source, glyph))
 
     @staticmethod
     def of(x: ArrayLike, y: ArrayLike, sigma: ArrayLike = 0) -> dict[str, Any]:
@@ -165,6 +166,8 @@ class Curve:
 
     def show(self, columns: dict[str, Any] | None) -> None:
         self.source.data = {key: columns[key] if columns else [] for key in self._columns}
+        for renderer in self._renderers:  # even an empty one takes time to paint
+            renderer.visible = bool(columns)
 
     def paint(self, colour: str) -> None:
         self._line.line_color = colour
