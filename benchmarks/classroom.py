@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ def _query(seed: int) -> str:
     return f"state=mixture&J={_J}&seed={seed}&L=6&N=8&M=19&kc=8"
 
 
-async def _opened(server: Any, seeds: range) -> list[Client]:
+async def _opened(server: Any, seeds: Sequence[int]) -> list[Client]:
     clients = [await Client.open(server.port, _query(seed)) for seed in seeds]
     await asyncio.sleep(3)
     return clients
@@ -47,34 +47,34 @@ def _p95(trips: list[tuple[float, Any]]) -> float:
 
 
 async def _crowd(server: Any) -> list[Row]:
-    """Each visitor has samples of their own, so that none can be served from another's results."""
-    (single,) = await _opened(server, range(100, 101))
+    """First all open one link. Then each has samples of their own, so that nothing is shared."""
+    return [
+        await _class_of(server, "on one link", [50] * VISITORS, 100),
+        await _class_of(server, "with samples of their own", range(VISITORS), 101),
+    ]
+
+
+async def _class_of(server: Any, kind: str, seeds: Sequence[int], lone_seed: int) -> Row:
+    (single,) = await _opened(server, [lone_seed])
     alone = _p95(await _once_a_second(single, 0))
     single.close()
-    clients = await _opened(server, range(VISITORS))
+    clients = await _opened(server, seeds)
     delays = np.random.default_rng(0).random(VISITORS)
-    results = await asyncio.gather(*map(_once_a_second, clients, delays))
+    firsts = [20 + number % 10 for number in range(VISITORS)]
+    results = await asyncio.gather(*map(_once_a_second, clients, delays, firsts))
     right = 0
-    for seed, (client, trips) in enumerate(zip(clients, results, strict=True)):
+    for seed, first, client, trips in zip(seeds, firsts, clients, results, strict=True):
         client.close()
         data = ht.states.PhotonMixture().sample(_J, seed)
         for step, (_, image) in enumerate(trips):
             right += np.allclose(
-                image, ht.series(data, 6, 8, 20 + step).on_grid().values.ravel(), atol=1e-5
+                image, ht.series(data, 6, 8, first + step).on_grid().values.ravel(), atol=1e-5
             )
     assert right == VISITORS * STEPS, "a visitor was shown the wrong map"
     crowded = _p95([trip for trips in results for trip in trips])
     measured = f"{ms(crowded)}; alone {ms(alone)}"
-    return [
-        Row(
-            f"{VISITORS} visitors, p95 round trip",
-            measured,
-            crowded / alone,
-            4,
-            "alone",
-            f"all {right} maps right",
-        )
-    ]
+    work = f"p95 round trip, {VISITORS} visitors {kind}"
+    return Row(work, measured, crowded / alone, 4, "alone", f"all {right} maps right")
 
 
 async def _heavy_jobs(server: Any) -> list[Row]:

@@ -19,8 +19,8 @@ class Row(NamedTuple):
     @property
     def cells(self) -> tuple[str, ...]:
         verdict = "" if self.ratio <= self.limit else " **missed**"
-        ratio = f"{self.ratio:.2g} {self.yardstick}{verdict}"
-        return self.work, self.measured, ratio, f"≤ {self.limit:.2g}", self.accuracy
+        ratio = f"{self.ratio:.3g} {self.yardstick}{verdict}"
+        return self.work, self.measured, ratio, f"≤ {self.limit:.3g}", self.accuracy
 
 
 HEADER = "Work", "Measured", "Ratio", "Target", "Accuracy"

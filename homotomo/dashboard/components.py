@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 import param
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from homotomo.dashboard.assets import asset_text
 
@@ -68,9 +69,12 @@ class Slider(JSComponent):  # type: ignore[misc]
 
     _esm = asset_text("web/slider.js")
     _stylesheets: ClassVar[list[str]] = [asset_text("web/slider.css")]
-    # Without these Panel holds each step back for 50 ms, and keeps count of it.
-    _priority_changes: ClassVar[list[str]] = ["value"]
-    _busy__ignore: ClassVar[list[str]] = ["value"]
+
+    def _server_change(self, doc: Any, ref: str, path: Any, attr: str, old: Any, new: Any) -> None:
+        """Take each step at once. Panel would hold it back for 50 ms."""
+        if attr == "value" and new != self.value:
+            with set_curdoc(doc):
+                self.value = new
 
 
 class Bridge(_OneWay):

@@ -127,7 +127,11 @@ class Dashboard:
     def _parts(self, scene: Scene | None) -> Iterator[Part]:
         values = scene.values if scene else self.store.values()
         tab = values["tab"]
-        yield direct("problems", sentences(self.store.problems, "problem"), self._problems.show)
+        yield direct(
+            "problems",
+            sentences(self.store.problems + self.store.failures, "problem"),
+            self._problems.show,
+        )
         yield direct("address", urlencode(to_query(values)), self._bridge.show_address)
         yield direct("tab", (tab, scene is not None), self._show_tab)
         if scene is not None:

@@ -6,7 +6,7 @@ from typing import Any
 import param
 
 from homotomo.analysis.choice import choose_series, cutoff_curve
-from homotomo.dashboard import workers
+from homotomo.dashboard import crowd, workers
 from homotomo.dashboard.scene import Held, Scene
 from homotomo.dashboard.settings import Settings
 from homotomo.dashboard.sources import Files, Measurement, Simulation
@@ -25,6 +25,7 @@ class Store(param.Parameterized):
     preview: Any = param.Parameter(Preview(), doc="The top of the first of those files.")
     read_from: Any = param.Parameter(Files(), doc="The files that `measurement` came from.")
     problems: Any = param.Parameter((), doc="What went wrong last, a sentence each.")
+    failures: Any = param.Parameter((), doc="Why parts of the page are out of date.")
     dark: Any = param.Boolean(False)
 
     def __init__(self) -> None:
@@ -33,8 +34,8 @@ class Store(param.Parameterized):
         self.held = Held()
 
     def values(self) -> dict[str, Any]:
-        """The settings and the theme, as they are now."""
-        return {**self.settings.values(), "dark": self.dark}
+        """The settings, the theme and the server's load, as they are now."""
+        return {**self.settings.values(), "dark": self.dark, "crowded": crowd.crowded()}
 
     async def scene(self, say: Callable[[str], None]) -> Scene | None:
         """The scene for the settings as they are now, or None if there are no samples to show."""

@@ -8,7 +8,6 @@ frames can build up, and the last value always wins.
 import asyncio
 import logging
 import time
-from collections import deque
 from collections.abc import Callable, Coroutine, Hashable, Iterator
 from functools import partial
 from typing import Any
@@ -17,7 +16,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from homotomo.cache import MEGABYTE, Cache
-from homotomo.dashboard import workers
+from homotomo.dashboard import crowd, workers
 from homotomo.dashboard.components import Bridge
 from homotomo.dashboard.parts import Lane, Part
 from homotomo.dashboard.scene import Scene
@@ -29,7 +28,6 @@ _POOLS = {Lane.SETTLED: workers.SETTLED, Lane.BACKGROUND: workers.BACKGROUND}
 
 _log = logging.getLogger(__name__)
 _results = Cache(48 * MEGABYTE)
-_frames: deque[float] = deque([0.0], maxlen=30)  # when the latest frames of all pages were sent
 
 
 class Updater:
@@ -50,6 +48,7 @@ class Updater:
         self._drawn = asyncio.Event()
         self._loop: asyncio.AbstractEventLoop | None = None
         self._tasks: set[asyncio.Task[None]] = set()
+        self._failures: dict[str, tuple[Hashable, str]] = {}
         self._moved_at = 0.0
         self._activities: dict[str, str] = {}
         store.param.watch(self.wake, [name for name in store.param if name != "name"])
@@ -166,9 +165,10 @@ class Updater:
                     part.waiting()
             for part, result in zip(quick, results, strict=True):
                 self._show(part, result)
+            self._report_failures()
             if quick:
                 self.bridge.ask_for_paint()
-                _frames.append(time.monotonic())
+                crowd.note_frame(self)
 
         await self.apply(show)
         if quick and self.connected:
@@ -200,11 +200,23 @@ class Updater:
     def _show_if_wanted(self, part: Part, result: Any) -> None:
         if any((part.slot, part.key) == (now.slot, now.key) for now in self.parts(self.scene)):
             self._show(part, result)
+            self._report_failures()
+
+    def _report_failures(self) -> None:
+        """A part that failed leaves its last picture, so its message must stay as long."""
+        if self._failures:
+            keys = {part.slot: part.key for part in self.parts(self.scene)}
+            still = (
+                text for slot, (key, text) in self._failures.items() if keys.get(slot, self) == key
+            )
+            self.store.failures = tuple(
+                f"{text} Not all of the page is up to date." for text in still
+            )
 
     def _show(self, part: Part, result: Any) -> None:
         self._shown[part.slot] = part.key
         if isinstance(result, Exception):
-            self.store.problems = (_explained(result),)
+            self._failures[part.slot] = part.key, _explained(result)
         elif part.show is not None:
             part.show(result)
 
@@ -217,8 +229,8 @@ class Updater:
 
 
 def _settling_seconds() -> float:
-    """How long settings must rest before slow parts are drawn. A busy server puts sliders first."""
-    return 1.5 if time.monotonic() - _frames[0] < 2 else 0.25
+    """How long the settings must rest before slow parts are drawn."""
+    return 1.5 if crowd.crowded() else 0.25
 
 
 def _outcome(part: Part) -> Any:

@@ -85,6 +85,17 @@ def test_bad_values_are_reported_and_the_rest_still_apply(visit):
     visitor.misses("M must be")
 
 
+def test_a_picture_that_cannot_be_drawn_is_flagged_until_it_is(visit):
+    visitor = visit("state=thermal&state.mean_photons=60&J=2000&kc=1")
+    visitor.type("Cutoff kc", 39)
+    visitor.sees("Not all of the page is up to date")
+    visitor.type("Radial order M", 7)
+    visitor.until(lambda: visitor.query.get("M") == "7")
+    visitor.sees("Lower kc")
+    visitor.type("Cutoff kc", 0.5)
+    visitor.misses("Not all of the page")
+
+
 def test_a_lost_connection_shows_and_a_reload_restores_the_settings(visit):
     with driver.serving() as first:
         visitor = visit(QUERY, first.url)

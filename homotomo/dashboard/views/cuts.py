@@ -21,8 +21,6 @@ from homotomo.reconstruct import METHODS
 
 _DASHES = {"dotted": (2, 3), "dashed": (7, 4), "dash-dotted": (9, 3, 2, 3)}
 
-# Other methods' error bands take several times as long as a map, and wait for the drag to end.
-_BANDED_AT_ONCE = (TARGET, "series")
 
 _Columns = list[dict[str, Any]] | None
 
@@ -62,11 +60,15 @@ class Cuts:
         for name, curves in self._curves.items():
             key: Hashable = scene.target if name == TARGET else scene.key(name), where
             show, whole = partial(_show, curves), partial(_of, scene, name, banded=True)
-            if name in _BANDED_AT_ONCE:
-                yield Part(f"cut {name}", key, whole, show)
+            # Only the series' band is quick enough to follow a drag, and only on a quiet server.
+            at_once = name == TARGET or (name == "series" and not scene["crowded"])
+            yield Part(
+                f"cut {name}", (key, at_once), partial(_of, scene, name, banded=at_once), show
+            )
+            # Each new line wipes the band, so the band is wanted again even if it was shown before.
+            if at_once:
+                yield direct(f"band {name}", None, lambda _: None)
             else:
-                yield Part(f"cut {name}", key, partial(_of, scene, name, banded=False), show)
-                # Each new line wipes the band, so it is wanted again even if it was shown before.
                 yield Part(f"band {name}", key, whole, show, Lane.SETTLED, waiting=lambda: None)
 
         other = _other_orders(scene)
