@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlogy
 
 from homotomo.arrays import Complexes, Floats
+from homotomo.blas import one_thread
 
 MAX_DIM = 600
 _TABLE_ENTRIES = 1 << 19
@@ -96,6 +97,7 @@ def with_loss(rho: Complexes, loss: float) -> Complexes:
     return result
 
 
+@one_thread()
 def wigner_coefficients(rho: Complexes) -> Floats:
     """C in W(q, p) = Σ C[j,k] ψ_j(√2 q) ψ_k(√2 p), shape (2 dim − 1, 2 dim − 1).
 
@@ -178,6 +180,7 @@ def _phase_powers(count: int, theta: Floats) -> Complexes:
     return powers
 
 
+@one_thread()
 def _contract(
     left: Callable[[Floats], Floats],
     right: Callable[[Floats], Floats],

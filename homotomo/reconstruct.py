@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from homotomo.analysis.choice import choose_series, cutoff_curve
 from homotomo.analysis.fit import misfit_warnings
+from homotomo.blas import one_thread
 from homotomo.data.checks import glaring_faults, require_calibrated
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
@@ -92,6 +93,7 @@ def _backprojection(summary: Summary, kc: float | None = None) -> BackProjection
     return BackProjection(summary, cutoff_curve(summary).best if kc is None else kc)
 
 
+@one_thread()
 def _from_samples(data: Quadratures, fit: Callable[..., _E], *args: Any, **settings: Any) -> _E:
     if not isinstance(data, Quadratures):
         raise InputError(

@@ -9,6 +9,7 @@ PACKAGE = Path(homotomo.__file__).parent
 FLOW = [
     "arrays",
     "validation",
+    "blas",
     "cache",
     "text",
     "special",

@@ -52,6 +52,7 @@ _COMPACT = {
     "minHeight": 0,
     "padding": "4px 10px",
 }
+_HEADER = {"background": "#27415e !important", "color": "#fff !important"}
 _THEME = {
     mode: {
         "palette": {"primary": {"main": main}},
@@ -66,7 +67,7 @@ _THEME = {
             },
             "MuiTab": {"styleOverrides": {"root": _COMPACT | {"fontSize": 15, "height": 40}}},
             "MuiTooltip": {"styleOverrides": {"tooltip": {"width": "max-content", "fontSize": 12}}},
-            "MuiAppBar": {"styleOverrides": {"root": {"background": "#27415e !important"}}},
+            "MuiAppBar": {"styleOverrides": {"root": _HEADER}},
             "MuiTabs": {"styleOverrides": {"root": {"minHeight": 40}}},
         },
     }

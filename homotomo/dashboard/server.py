@@ -3,6 +3,7 @@
 import errno
 import gc
 import ipaddress
+import logging
 import secrets
 import socket
 import sys
@@ -10,6 +11,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.settings import settings
+from tornado.websocket import WebSocketClosedError
 
 from homotomo.dashboard import workers
 from homotomo.dashboard.assets import ASSETS
@@ -25,6 +27,16 @@ def prepare_process() -> None:
     # A slider's thread takes Python's lock hundreds of times a step, and waits this long for it
     # each time that another thread is busy.
     sys.setswitchinterval(0.0005)
+    for name in ("asyncio", "panel.io.document", "bokeh.server.views.ws"):
+        logging.getLogger(name).addFilter(_worth_logging)
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A visitor who closes the page in the middle of an update is no fault."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not (
+        isinstance(error, WebSocketClosedError) or "connection was closed" in str(record.msg)
+    )
 
 
 def create_server(

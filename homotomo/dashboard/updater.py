@@ -102,9 +102,15 @@ class Updater:
         done = asyncio.get_running_loop().create_future()
 
         async def locked() -> None:
-            if not done.done():
+            if done.done():
+                return
+            with set_curdoc(self._document):
+                # Panel drops what changes while a browser has the page but is still laying it out.
+                if self.connected and not pn.state.loaded:
+                    self._document.add_timeout_callback(locked, 100)
+                    return
                 try:
-                    with set_curdoc(self._document), pn.io.hold(self._document):
+                    with pn.io.hold(self._document):
                         change()
                     done.set_result(None)
                 except Exception as error:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.blas import one_thread
 from homotomo.cache import cached_property
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
@@ -100,6 +101,7 @@ class Estimate(ABC):
             self, positive_number("extent", extent), whole_number("points", points, 2, MAX_POINTS)
         )
 
+    @one_thread()
     def density_matrix(self, dim: int) -> Complexes:
         """ρ[m, n] = ⟨m|ρ|n⟩ for m, n < dim. A linear method's ρ need not be positive."""
         return self._density_matrix(whole_number("dim", dim, 1, MAX_DIMENSION))
@@ -146,12 +148,14 @@ class Grid:
         values: W, indexed [p, q] like an image.
     """
 
+    @one_thread()
     def __init__(self, estimate: Estimate, extent: float, points: int) -> None:
         self.estimate = estimate
         self.q = self.p = centred_axis(extent, points)
         self.values = frozen(estimate._wigner_grid(self.q))
 
     @cached_property
+    @one_thread()
     def sigma(self) -> Floats:
         """σ_W, indexed like `values`."""
         return frozen(self.estimate._sigma_grid(self.q))
@@ -170,6 +174,7 @@ def default_extent(summary: Summary) -> float:
     return float(max(6, math.ceil(summary.reach)))
 
 
+@one_thread()
 def _at_points(function: Callable[[Floats, Floats], Floats], q: ArrayLike, p: ArrayLike) -> Any:
     qs, ps = finite_array("q", q), finite_array("p", p)
     try:

@@ -8,6 +8,7 @@ import numpy as np
 
 from homotomo import fock
 from homotomo.arrays import Complexes, Floats, frozen
+from homotomo.blas import one_thread
 from homotomo.cache import MEGABYTE, cached
 from homotomo.states.base import Sampler, State
 from homotomo.states.envelope import Envelope
@@ -113,6 +114,7 @@ class DensityMatrix(MatrixState):
         return f"<State from a density matrix of dimension {len(self._given)}{values}>"
 
 
+@one_thread()
 def from_density_matrix(rho: object) -> State:
     """The state with ρ[m, n] = ⟨m|ρ|n⟩ in the photon-number basis.
 

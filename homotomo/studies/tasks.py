@@ -3,16 +3,13 @@
 import multiprocessing
 import os
 import signal
-import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController
-
+from homotomo.blas import one_thread
 from homotomo.validation import InputError
 
 _T = TypeVar("_T")
@@ -77,36 +74,6 @@ def _workers(executor: Executor) -> int:
 
 
 def _timed(work: Callable[[int], _T], batch: range) -> tuple[list[_T], float]:
-    with _BLAS.single_threaded():
+    with one_thread():
         start = time.perf_counter()
         return [work(index) for index in batch], time.perf_counter() - start
-
-
-class _Blas:
-    """BLAS's own threads would fight the workers, and their number changes a sum's last bits.
-
-    The limit holds for the whole process, so the first task in sets it and the last out lifts it.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._tasks = threading.Lock(), 0
-        self._controller: Any = None
-        self._limit: Any = None
-
-    @contextmanager
-    def single_threaded(self) -> Iterator[None]:
-        with self._lock:
-            if not self._tasks:
-                self._controller = self._controller or ThreadpoolController()
-                self._limit = self._controller.limit(limits=1, user_api="blas")
-            self._tasks += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._tasks -= 1
-                if not self._tasks:
-                    self._limit.restore_original_limits()
-
-
-_BLAS = _Blas()

@@ -18,7 +18,8 @@ def browser():
 def server(browser):
     with driver.serving() as server:
         yield server
-        assert server.log.read_text().count("\n") == 1, "the server logged more than its address"
+        log = server.log.read_text()
+        assert log.count("\n") == 1, f"the server logged more than its address:\n{log}"
 
 
 @pytest.fixture

@@ -16,8 +16,9 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
-SECONDS = 90  # the longest that anything is waited for
+SECONDS = 30  # the longest that anything is waited for
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_READY = "!document.getElementById('loader') || window.Bokeh?.documents[0]?.is_idle"
 _COLUMN = """([name, column]) => {
     const source = Bokeh.documents[0]?.get_model_by_name(name)
     const values = source?.data[column] ?? []
@@ -133,6 +134,7 @@ class Visitor:
         self.until(agrees)
 
     def control(self, role, name):
+        self.page.wait_for_function(_READY)
         return self.page.get_by_role(role, name=re.compile(f"^{re.escape(name)}")).first
 
     def press(self, name):
@@ -144,7 +146,8 @@ class Visitor:
 
     def choose(self, menu, option):
         self.control("combobox", menu).click()
-        self.control("option", option).click()
+        # The role depends on the version of panel-material-ui.
+        self.control("option", option).or_(self.control("menuitem", option)).click()
 
     def type(self, name, value):
         box = self.control("spinbutton", name)
@@ -165,6 +168,7 @@ class Visitor:
 
     def click_at(self, source, x, y):
         """Click the point (x, y) of the plot that draws the data source with this name."""
+        self.page.wait_for_function(_READY)
         expect(self.page.locator("#loader")).to_be_hidden()
         spot = self.page.evaluate(
             """([name, x, y]) => {

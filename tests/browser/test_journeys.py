@@ -1,5 +1,7 @@
 """One journey for each kind of user."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -33,7 +35,7 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     visitor.shows("map series", series.on_grid().values)
     visitor.sees(f"W(0,0) = {plus_minus(series.wigner(0, 0), series.sigma(0, 0))}")
     visitor.sees("The finite vacuum record adds")
-    visitor.misses("Target")
+    visitor.misses(re.compile("^Target"))
 
     visitor.control("switch", "Maximum likelihood").click()
     visitor.type("Efficiency", 0.95)

@@ -54,6 +54,15 @@ def test_a_drag_moves_the_picture_and_its_last_value_wins(visit):
     visitor.shows("map series", series(9, M).values)
 
 
+def test_a_change_made_while_the_page_loads_is_not_lost(visit):
+    visitor = visit(QUERY)
+    box = visitor.page.get_by_role("spinbutton", name="Radial order M")
+    box.fill("14")
+    box.press("Enter")
+    visitor.shows("map series", series(8, 14).values)
+    visitor.sees("M=14")
+
+
 def test_the_switch_and_the_cuts(visit):
     visitor, grid = visit(QUERY), series(8, 10)
     exact = STATE.wigner(grid.q, grid.p[:, None])
