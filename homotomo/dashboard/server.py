@@ -27,16 +27,15 @@ def prepare_process() -> None:
     # A slider's thread takes Python's lock hundreds of times a step, and waits this long for it
     # each time that another thread is busy.
     sys.setswitchinterval(0.0005)
-    for name in ("asyncio", "panel.io.document", "bokeh.server.views.ws"):
+    for name in ("asyncio", "panel.io.document", "bokeh.server.views.ws", "bokeh.server.contexts"):
         logging.getLogger(name).addFilter(_worth_logging)
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A visitor who closes the page in the middle of an update is no fault."""
     error = record.exc_info[1] if record.exc_info else None
-    return not (
-        isinstance(error, WebSocketClosedError) or "connection was closed" in str(record.msg)
-    )
+    harmless = any(words in str(record.msg) for words in ("connection was closed", "back to life"))
+    return not (harmless or isinstance(error, WebSocketClosedError))
 
 
 def create_server(

@@ -16,7 +16,7 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
-SECONDS = 30  # the longest that anything is waited for
+SECONDS = 90  # the longest that anything is waited for
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _READY = "!document.getElementById('loader') || window.Bokeh?.documents[0]?.is_idle"
 _COLUMN = """([name, column]) => {

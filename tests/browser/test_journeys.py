@@ -1,6 +1,7 @@
 """One journey for each kind of user."""
 
 import re
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -92,14 +93,16 @@ def test_a_lecturer_plays_a_lesson_and_shares_it(visit):
     visitor.until(lambda: visitor.column("noise series", "x").max() > 300)
     visitor.press("Pause")
     visitor.sees("Play")
-    visitor.until(lambda: int(visitor.query["upto"]) == visitor.column("noise series", "x").max())
-    upto = int(visitor.query["upto"])
+    visitor.open_tab("Export")
+    link = visitor.sees("?state=mixture").partition("?")[2]
+    upto = int(dict(parse_qsl(link))["upto"])
     whole = ht.states.PhotonMixture().sample(20_000, seed=0)
     part = ht.series(ht.Quadratures(whole.x[:upto], whole.theta[:upto]), L=6, N=0, M=18)
+    visitor.open_tab("Explore")
     visitor.shows("map series", part.on_grid().values)
+    assert 300 < upto == visitor.column("noise series", "x").max()
 
-    visitor.open_tab("Export")
-    student = visit(visitor.sees("?state=mixture").partition("?")[2], size=(820, 1180))
+    student = visit(link, size=(820, 1180))
     student.shows("map series", part.on_grid().values)
     student.press("Next lesson")
     student.sees("Lesson 3 of 6")
