@@ -79,6 +79,12 @@ def square(x_label: str, y_label: str, **options: Any) -> Any:
     return plot
 
 
+def lift(plot: Any) -> None:
+    """Move the plot's data onto Bokeh's upper canvas, which is painted without the axes."""
+    for renderer in plot.renderers:
+        renderer.level = "overlay"
+
+
 def set_range(axis_range: Any, start: float, end: float) -> None:
     """Set the range, and where the reset tool returns to."""
     axis_range.update(start=start, end=end, reset_start=start, reset_end=end)

@@ -44,6 +44,8 @@ class Cuts:
         self._overlays = [
             self._pair(name, line_width=1.3, line_dash=dash) for name, dash in _DASHES.items()
         ]
+        for plot in (self._radial, self._circular):
+            plots.lift(plot)
         self.panes = [plots.pane(self._radial), plots.pane(self._circular)]
         self.caption = Text()
 

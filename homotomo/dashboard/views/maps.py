@@ -40,7 +40,8 @@ class Maps:
         self._mapper = models.LinearColorMapper(colours.palette(True, False), low=-1, high=1)
         self._range = {"x_range": models.Range1d(-6, 6), "y_range": models.Range1d(-6, 6)}
         self._cuts = models.ColumnDataSource({"xs": [], "ys": []}, name=f"{name} cuts")
-        self._bar = plots.colour_bar(self._mapper)
+        # On the images' own mapper, the bar would be built and painted anew with every image.
+        self._bar = plots.colour_bar(self._mapper.clone())
         self._scaled_for: object = None
         self._images: dict[str, plots.Image] = {}
         self._numbers = {method: Text() for method in shown}
@@ -72,13 +73,16 @@ class Maps:
         )
 
     def _cell(self, method: str) -> Any:
-        plot = plots.square("q", "p", **self._range)
+        plot = plots.square(
+            "q", "p", outline_line_width=3, **self._range
+        )  # half lies under the map
         zoom = models.WheelZoomTool(modifiers="ctrl", zoom_on_axis=False)
         plot.add_tools(zoom, box := models.BoxZoomTool(match_aspect=True))
         plot.toolbar.update(active_scroll=zoom, active_drag=box)
         self._images[method] = plots.Image(plot, self._mapper, f"{self._name} {method}")
         dashes = models.MultiLine(xs="xs", ys="ys", line_color=colours.GUIDE, line_dash="dashed")
         plot.add_glyph(self._cuts, dashes)
+        plots.lift(plot)
         plot.on_event(events.Tap, self._move_cuts)
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
         return plots.stack(self._numbers[method], plots.pane(plot), styles={"min-width": "0"})
@@ -138,7 +142,8 @@ class Maps:
         self._scaled_for, limit = scale
         mode, dark = scale[0]
         signed = mode != "sigma"
-        self._mapper.update(palette=colours.palette(signed, dark), low=-limit * signed, high=limit)
+        for mapper in (self._mapper, self._bar.color_mapper):
+            mapper.update(palette=colours.palette(signed, dark), low=-limit * signed, high=limit)
         self._bar.title = _TITLES[mode]
 
 
