@@ -17,10 +17,7 @@ export function render({ model, view }) {
   let timer
   const address = () => {
     clearTimeout(timer)
-    timer = setTimeout(() => {
-      const theme = new URLSearchParams(location.search).get("theme")
-      history.replaceState(null, "", `?${model.query}${theme ? `&theme=${encodeURIComponent(theme)}` : ""}`)
-    }, 200)
+    timer = setTimeout(() => history.replaceState(null, "", `?${model.query}`), 200)
   }
   model.on("query", address)
   if (model.query) address()

@@ -53,8 +53,8 @@ def bias_warnings(estimate: Estimate) -> tuple[str, ...]:
     if unseen_share(estimate.summary) > 0:
         sentences += (
             f"The state seems to have angular detail beyond N = {estimate.summary.phases.max_order}"
-            ", the most that these phases support. Away from the origin, W may be off by more "
-            "than σ_W; measure at more phases.",
+            ", the most that these phases support. W may be off by more than σ_W, most of all "
+            "away from the origin; measure at more phases.",
         )
     elif estimate.linear and not sentences:
         sentences = _squeezing_warning(estimate)

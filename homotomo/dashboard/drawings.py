@@ -5,6 +5,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+from bokeh import models
 
 from homotomo.dashboard import plots
 
@@ -21,6 +22,8 @@ def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any
     plot.output_backend = "canvas"  # browsers allow a page few WebGL contexts
     if options.get("logy"):
         plot.yaxis[0].update(**plots.round_ticks())
+    elif isinstance(formatter := plot.yaxis[0].formatter, models.BasicTickFormatter):
+        formatter.power_limit_low = -5  # 0.004, not 4.000e-3
     plot.toolbar.update(active_drag=None, active_scroll=None)
     return plot
 

@@ -133,7 +133,8 @@ class Dashboard:
             sentences(self.store.problems + self.store.failures, "problem"),
             self._problems.show,
         )
-        yield direct("address", urlencode(to_query(values)), self._bridge.show_address)
+        address = urlencode(to_query(values)) + "&theme=dark" * values["dark"]
+        yield direct("address", address, self._bridge.show_address)
         yield direct("tab", (tab, scene is not None), self._show_tab)
         if scene is not None:
             yield from fit_parts(scene)

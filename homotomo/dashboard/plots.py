@@ -69,7 +69,15 @@ def blank(x_label: str, y_label: str, **options: Any) -> Any:
 
 def chart(title: str, x_label: str, y_label: str, **options: Any) -> Any:
     """A figure for curves."""
-    return blank(x_label, y_label, title=title, min_border_left=72, min_border_right=14, **options)
+    plot = blank(x_label, y_label, title=title, min_border_left=72, min_border_right=14, **options)
+    plot.title.js_on_change("text", redrawing(plot))
+    return plot
+
+
+def redrawing(plot: Any) -> Any:
+    """A callback for a change of text. Bokeh sets text late, and may have painted the old one."""
+    code = "setTimeout(() => Bokeh.index.find_one(plot)?.request_layout())"
+    return models.CustomJS(args={"plot": plot}, code=code)
 
 
 def square(x_label: str, y_label: str, **options: Any) -> Any:

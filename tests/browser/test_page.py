@@ -11,6 +11,7 @@ from tests.browser import driver
 STATE = ht.states.Coherent(1 + 0.5j)
 DATA = STATE.sample(20_000, seed=3)
 QUERY = "state=coherent&J=20000&seed=3&L=6&N=8&M=10&kc=5"
+WHITE = "rgb(255, 255, 255)"
 FRAMES = """[...Bokeh.documents[0].all_models].filter((model) => model.type == "Figure")
     .map((plot) => Bokeh.index.find_one(plot)).filter((view) => view?.el.offsetWidth)
     .map((view) => [view.frame.bbox.width, view.frame.bbox.height,
@@ -71,6 +72,7 @@ def test_the_switch_and_the_cuts(visit):
     visitor.until(lambda: "q" in visitor.query)
     q, p = float(visitor.query["q"]), float(visitor.query["p"])
     assert (q, p) == pytest.approx((1.4, 0.7), abs=0.06)
+    visitor.until(lambda: visitor.column("circular series", "y").max() > 0.2)
     r = visitor.column("radial series", "x")
     along = r * q / np.hypot(q, p), r * p / np.hypot(q, p)
     upper = grid.estimate.wigner(*along) + grid.estimate.sigma(*along)
@@ -79,6 +81,17 @@ def test_the_switch_and_the_cuts(visit):
     visitor.shows("map series", grid.values - exact)
     visitor.press("σ")
     visitor.shows("map series", grid.sigma)
+
+
+def test_the_chosen_theme_outlasts_a_new_tab(visit):
+    visitor = visit(f"{QUERY}&theme=dark")
+    visitor.until(lambda: "state.real" in visitor.query)
+    assert visitor.query["theme"] == "dark"
+    visitor.press("Toggle theme")
+    visitor.until(lambda: "theme" not in visitor.query)
+    visitor.open_tab("Export")
+    visitor.sees("import homotomo as ht")
+    assert visitor.page.evaluate("getComputedStyle(document.body).backgroundColor") == WHITE
 
 
 def test_bad_values_are_reported_and_the_rest_still_apply(visit):

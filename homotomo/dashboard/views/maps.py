@@ -43,6 +43,7 @@ class Maps:
         # On the images' own mapper, the bar would be built and painted anew with every image.
         self._bar = plots.colour_bar(self._mapper.clone())
         self._scaled_for: object = None
+        self._before_click: dict[str, float] = {}
         self._images: dict[str, plots.Image] = {}
         self._numbers = {method: Text() for method in shown}
         self._cells = {name: self._cell(name) for name in shown if _linear(name)}
@@ -60,6 +61,7 @@ class Maps:
             min_border_right=88,
         )
         legend.add_layout(self._bar, "right")
+        self._bar.js_on_change("title", plots.redrawing(legend))
         legend.add_glyph(models.ColumnDataSource(), models.Scatter(x=0, y=0, size=0))
         # Each map takes an equal share of the width, but no more than leaves room for the cuts.
         maps = plots.grid_of(*self._cells.values(), least=190, **{"min-width": "0"})
@@ -84,12 +86,19 @@ class Maps:
         plot.add_glyph(self._cuts, dashes)
         plots.lift(plot)
         plot.on_event(events.Tap, self._move_cuts)
+        plot.on_event(events.DoubleTap, self._move_cuts_back)
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
         return plots.stack(self._numbers[method], plots.pane(plot), styles={"min-width": "0"})
 
     def _move_cuts(self, event: Any) -> None:
+        settings = self._store.settings
+        self._before_click = {"q": settings.q, "p": settings.p}
         if max(abs(event.x), abs(event.y)) <= 30:
-            self._store.settings.param.update(q=round(event.x, 2), p=round(event.y, 2))
+            settings.param.update(q=round(event.x, 2), p=round(event.y, 2))
+
+    def _move_cuts_back(self, _: Any) -> None:
+        """A double-click only zooms out, but its first half has arrived as a click."""
+        self._store.settings.param.update(**self._before_click)
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         mode, frame = _mode(scene), (scene.extent, scene.points)
