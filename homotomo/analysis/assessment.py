@@ -45,7 +45,8 @@ class Assessment:
         """
         if not isinstance(target, State | None):
             raise InputError(f"target must be one of ht.states, not {type(target).__name__}.")
-        return Density(self._estimate).numbers(target)
+        data = self._estimate.data
+        return Density(self._estimate).numbers(target, data.origin.scale_error if data else 0)
 
 
 def assess(estimate: Estimate) -> Assessment:

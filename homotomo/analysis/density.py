@@ -95,9 +95,12 @@ class Density:
         self.positive = self.lowest_eigenvalue > -_ROUNDING
         self._linear = not isinstance(estimate, MaxLik)
 
-    def numbers(self, target: State | None = None, *, wait: bool = True) -> Numbers:
+    def numbers(
+        self, target: State | None = None, scale_error: float = 0, *, wait: bool = True
+    ) -> Numbers:
         """The derived numbers, finishing the bootstrap first.
 
+        A note says what `scale_error`, the relative error of the calibration, adds to their errors.
         With `wait` off and the bootstrap unfinished, whatever needs it is NaN instead.
         """
         own, *replicas = self._draws if wait or self.replicas.ready else [self._bare]
@@ -131,6 +134,8 @@ class Density:
             notes.append("W is nowhere negative by more than noise, so the negative volume is 0.")
         elif self._linear and replicas:
             notes.append("Ripples from too low an order or cutoff count as negative volume too.")
+        if scale_error:
+            notes.append(self._calibration_note(own, scale_error))
         return Numbers(
             populations=frozen(self.rho.diagonal().real.copy()),
             population_errors=frozen(np.sqrt(variances.diagonal())),
@@ -158,6 +163,18 @@ class Density:
             percent = 100 * self.estimate.efficiency
             notes.append(f"These numbers are corrected for an efficiency of {percent:.3g} %.")
         return notes
+
+    def _calibration_note(self, own: _Draw, scale_error: float) -> str:
+        """A scale that is off by ε changes each detected variance by the fraction 2ε."""
+        efficiency, change = self.estimate.settings.get("efficiency", 1), 2 * scale_error
+        photons = change * (own.moments.photons + 0.5 / efficiency)
+        purity = change * min(float(np.linalg.norm(own.rho)) ** 2, 1) / efficiency
+        lost = (1 / efficiency - 1) * 10 ** (np.nan_to_num(own.moments.squeezing_db) / 10)
+        decibels = 10 / math.log(10) * change * (1 + lost)
+        return (
+            f"The finite vacuum record adds about ±{photons:.2g} to ⟨n⟩, ±{purity:.2g} to the "
+            f"purity and ±{decibels:.2g} dB to the squeezing. It is not in any of these error bars."
+        )
 
     @cached_property
     def _bare(self) -> _Draw:

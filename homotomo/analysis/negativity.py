@@ -15,7 +15,6 @@ from homotomo.analysis.bias import Reference, reference, unseen_share
 from homotomo.arrays import Floats
 from homotomo.data.summary import Summary
 from homotomo.methods.series import Series
-from homotomo.text import plus_minus
 
 THRESHOLD = 3.0
 _MIN_SAMPLES = 200  # below this, errors are too far from Gaussian to judge by
@@ -29,12 +28,14 @@ class Negativity:
         value, sigma, at: W there, its standard error, and its (q, p).
         significance: in Gaussian standard deviations, after allowing for the search over the map
             and for artefacts. It is 0 where there is no evidence.
+        obstacle: what stands in the way of any verdict, if anything does.
     """
 
     value: float
     sigma: float
     at: tuple[float, float]
     significance: float
+    obstacle: str = ""
 
     @property
     def significant(self) -> bool:
@@ -42,12 +43,13 @@ class Negativity:
         return self.significance >= THRESHOLD
 
     def __str__(self) -> str:
+        if self.obstacle:
+            return f"Negativity cannot be judged {self.obstacle}."
         if not self.significant:
             return "No significant negativity, allowing for the search over the map."
-        point = f"W({self.at[0]:.2f}, {self.at[1]:.2f}) = {plus_minus(self.value, self.sigma)}"
         return (
-            f"Negativity is significant at {self.significance:.1f}σ, allowing for the search over "
-            f"the map: {point}."
+            f"Negativity is significant at {self.significance:.1f}σ near ({self.at[0]:.2f}, "
+            f"{self.at[1]:.2f}), allowing for the search over the map."
         )
 
 
@@ -62,7 +64,8 @@ def _negativity(summary: Summary) -> Negativity:
     usable = yardstick.within & (yardstick.sigma > 0)
     scores = np.where(usable, depth / np.where(usable, yardstick.sigma, 1), -np.inf)
     i, j = np.unravel_index(np.argmax(scores), scores.shape)
-    z = max(float(scores[i, j]), 0) * (summary.samples >= _MIN_SAMPLES)
+    obstacle = _obstacle(summary)
+    z = 0 if obstacle else max(float(scores[i, j]), 0)
 
     # A smooth field with this many free coefficients dips below −z with at most this chance.
     _, N, M = yardstick.orders
@@ -72,7 +75,15 @@ def _negativity(summary: Summary) -> Negativity:
         sigma=float(yardstick.sigma[i, j]),
         at=(round(float(yardstick.axis[j]), 9), round(float(yardstick.axis[i]), 9)),
         significance=abs(float(ndtri_exp(min(log_chance, math.log(0.5))))),
+        obstacle=obstacle,
     )
+
+
+def _obstacle(summary: Summary) -> str:
+    if summary.samples < _MIN_SAMPLES:
+        return f"from fewer than {_MIN_SAMPLES} samples"
+    # Seen from one side only, two classical blobs cast the same shadows as a single photon.
+    return "from these phases" if summary.phases.warnings else ""
 
 
 def _artefacts(summary: Summary, yardstick: Reference) -> Floats:

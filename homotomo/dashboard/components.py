@@ -85,7 +85,7 @@ class Bridge(_OneWay):
     frame = param.Integer(0, doc="Counts the updates sent.")
     echo = param.Integer(0, doc="The last of them that the browser has painted.")
 
-    _esm = asset_text("web/bridge.js")
+    _esm = asset_text("web/clip.js") + asset_text("web/bridge.js")
     _stylesheets: ClassVar[list[str]] = [asset_text("web/bridge.css")]
 
     def __init__(self) -> None:

@@ -1,9 +1,10 @@
 """A scene as a file or as Python."""
 
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Any, Self
 
-from homotomo.dashboard.link import to_query
+from homotomo.dashboard.link import state_key, to_query
 from homotomo.dashboard.scene import Scene
 from homotomo.dashboard.sources import Files, Measurement, Simulation
 from homotomo.export import snippet
@@ -41,7 +42,12 @@ class Order:
     @property
     def name(self) -> str:
         """The name of the file."""
-        return f"{self.table or ('analysis' if self.suffix == SUFFIX else 'wigner')}{self.suffix}"
+        if isinstance(source := self.source, Simulation):
+            stem = state_key(source.state)
+        else:
+            stem = PurePosixPath((*source.data.origin.files, "measured")[0]).stem
+        kind = self.table or ("analysis" if self.suffix == SUFFIX else "wigner")
+        return f"{stem}-{kind}{self.suffix}"
 
     def content(self) -> bytes:
         """The bytes of the file."""

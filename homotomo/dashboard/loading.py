@@ -59,6 +59,11 @@ class Loader:
         before = self._store.files
         self._read(Files(signal) if before.signal else replace(before, signal=signal))
 
+    def go_back(self) -> None:
+        """Give up on files that could not be read, and return to those of the measurement."""
+        store = self._store
+        store.param.update(files=store.read_from, preview=store.measurement.preview, problems=())
+
     def _read(self, files: Files) -> None:
         self._store.param.update(files=files, problems=())
         if files.signal:
@@ -100,9 +105,9 @@ def upload_panel(store: Store, loader: Loader) -> Any:
 
     def follow(*_: object) -> None:
         if (measurement := store.measurement) is not None:
-            first, *others = measurement.data.origin.files or ("Saved samples",)
-            more = f" and {len(others)} more" if others else ""
-            name.show(hint(f"{first}{more}: {len(measurement.data):,} samples"))
+            files = store.read_from
+            saved = f", as saved in {files.signal[0].name}" if files.is_saved_analysis else ""
+            name.show(hint(f"{measurement.name}: {len(measurement.data):,} samples{saved}"))
 
     store.param.watch(follow, "measurement")
     follow()
@@ -123,4 +128,4 @@ def open_measurement(store: Store, files: Files, measurement: Measurement) -> No
         store.settings.restore(values | {"source": "measured", "tab": "explore"})
         store.problems = tuple(problems)
     else:
-        store.settings.adopt({"source": "measured", "automatic": ORDERS})
+        store.settings.adopt({"source": "measured", "automatic": ORDERS, "cutoff": 0})

@@ -96,6 +96,7 @@ class Dashboard:
         self._open_tab(store.settings.tab)
         self.panel = pmui.Page(
             title="homotomo",
+            site_url="",  # as a link, the title would throw an upload away
             favicon=ASSETS / "logo.svg",
             logo=ASSETS / "logo.svg",
             header=[self._bridge],

@@ -215,4 +215,5 @@ def round_ticks() -> dict[str, Any]:
 
 
 def colour_bar(mapper: Any, title: str = "", **options: Any) -> Any:
-    return models.ColorBar(color_mapper=mapper, title=title, width=12, padding=4, **options)
+    look = {"width": 12, "padding": 4, "title_standoff": 6}
+    return models.ColorBar(color_mapper=mapper, title=title, **look | options)

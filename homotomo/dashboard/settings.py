@@ -56,7 +56,7 @@ class Settings(param.Parameterized):
     )
     phases = _number(
         0,
-        "Fixed phases",
+        "Fixed phases (0: none)",
         "How many equally spaced phases the local oscillator visits; 0 scans them at random.",
         bounds=(0, 180),
         softbounds=(0, 36),
@@ -105,7 +105,7 @@ class Settings(param.Parameterized):
     )
     cutoff = _number(
         0,
-        "Photon cutoff",
+        "Photon cutoff (0: auto)",
         "The highest photon number that the fitted state may hold; 0 chooses it from the data.",
         bounds=(0, MAX_CUTOFF),
         softbounds=(0, 60),
@@ -181,6 +181,7 @@ class Settings(param.Parameterized):
         self._by_hand = True
         self.param.watch(self._pin_orders, list(ORDERS))
         self.param.watch(self._show_all_samples, ["J", "source"])
+        self.param.watch(self._show_its_matrix, "maxlik")
 
     def values(self) -> dict[str, Any]:
         """Every setting by name."""
@@ -211,6 +212,10 @@ class Settings(param.Parameterized):
     def _show_all_samples(self, *_: object) -> None:
         if self._by_hand:
             self.upto = 0
+
+    def _show_its_matrix(self, *_: object) -> None:
+        if self._by_hand and (self.maxlik or self.matrix == "maxlik"):
+            self.matrix = "maxlik" if self.maxlik else "series"
 
 
 NAMES = tuple(name for name in Settings.param if name != "name")

@@ -46,6 +46,10 @@ class Simulation:
         return max(6, math.ceil(self.state.reach))
 
     @property
+    def name(self) -> str:
+        return "the simulated samples"
+
+    @property
     def is_summarised(self) -> bool:
         return self in _summaries
 
@@ -92,6 +96,12 @@ class Measurement:
     def extent(self) -> float:
         """Half the width of the maps."""
         return default_extent(self.data.summary)
+
+    @property
+    def name(self) -> str:
+        """The first file, and how many more there are."""
+        first, *others = self.data.origin.files or ("Saved samples",)
+        return f"{first} and {len(others)} more" if others else first
 
     def samples(self) -> Quadratures:
         return self.data

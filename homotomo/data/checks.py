@@ -28,7 +28,10 @@ _LARGEST_NOISE = 150.0  # √(A² − B² − C²) is n + 1/2 for a thermal or a
 _LEAST_VARIANCE = 0.003  # 22 dB of squeezing
 _GLANCE = 5000
 _WIDE, _WIDEST = 22, 70  # the reach of 200 photons, and of a thermal state with that mean
-_CALIBRATE = f"Check the calibration: give a vacuum record, or set {option('vacuum_variance')}."
+_CALIBRATE = (
+    "Check the calibration: give a vacuum record in the signal's units, or set "
+    f"{option('vacuum_variance')}."
+)
 
 
 @dataclass(frozen=True, eq=False)

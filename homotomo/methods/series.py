@@ -113,6 +113,10 @@ class Series(Estimate):
                 f"N = {self.N} is more than the phases support ({phases}): harmonics above "
                 f"N = {phases.max_order} {effect}."
             )
+        elif phases.max_order == 0 and phases.kind != "invariant":
+            doubts.append(
+                "These phases support only N = 0, which draws a round state whatever the true one."
+            )
         return tuple(doubts)
 
     @cached_property

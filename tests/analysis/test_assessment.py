@@ -34,6 +34,18 @@ def test_an_offset_does_not_make_the_vacuum_negative():
     assert not negativity(ht.Quadratures(data.x - 0.3, data.theta).summary).significant
 
 
+@pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")
+def test_a_gap_in_the_phases_does_not_make_two_classical_blobs_negative():
+    phases = np.radians([-30, -15, 0, 15, 30])
+    halves = [ht.states.Coherent(a).sample(50_000, a + 1, phases) for a in (-1, 1)]
+    data = ht.Quadratures(*np.hstack([(half.x, half.theta) for half in halves]))
+    report = ht.assess(ht.series(data))
+    assert report.w00 < -10 * report.w00_sigma
+    assert not report.negativity.significant
+    assert "cannot be judged" in str(report.negativity)
+    assert any("draws a round state" in sentence for sentence in report.warnings)
+
+
 def test_real_negativity_is_found_where_it_is():
     state = ht.states.Superposition(phase=np.pi / 2)
     report = ht.assess(ht.series(state.sample(50_000, 0)))

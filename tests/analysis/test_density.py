@@ -1,9 +1,11 @@
 import math
+import re
 
 import numpy as np
 import pytest
 import qutip
 
+import homotomo as ht
 from homotomo import states
 from homotomo.analysis.density import Density
 from homotomo.analysis.functionals import fidelity_to
@@ -112,3 +114,18 @@ def test_two_phases_give_no_squeezing():
     numbers = density_of(states.Squeezed(), "maxlik", J=2000, phases=2).numbers(wait=False)
     assert math.isnan(numbers.squeezing_db.value)
     assert "three" in numbers.notes[-1]
+
+
+@pytest.mark.parametrize("efficiency", [1, 0.8])
+def test_the_vacuum_records_share_is_what_a_wrong_scale_does(efficiency):
+    data = ht.states.Squeezed(4, rotation=0.4, loss=0.3).sample(100_000, seed=0)
+    here, there = (
+        Density(ht.maxlik(ht.Quadratures(scale * data.x, data.theta), 12, efficiency)).numbers(
+            scale_error=0.01, wait=False
+        )
+        for scale in (1, 1.01)
+    )
+    said = [float(number) for number in re.findall(r"±([\d.]+)", here.notes[-1])]
+    names = "mean_photons", "purity", "squeezing_db"
+    moved = [abs(getattr(here, name).value - getattr(there, name).value) for name in names]
+    assert said == pytest.approx(moved, rel=0.15)

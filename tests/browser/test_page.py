@@ -16,6 +16,15 @@ FRAMES = """[...Bokeh.documents[0].all_models].filter((model) => model.type == "
     .map((plot) => Bokeh.index.find_one(plot)).filter((view) => view?.el.offsetWidth)
     .map((view) => [view.frame.bbox.width, view.frame.bbox.height,
         view.el.getBoundingClientRect().right, view.el.getBoundingClientRect().bottom])"""
+ZOOMED_OPACITY = """async () => {
+    const plot = [...Bokeh.documents[0].all_models].find((model) => model.type == "Figure"
+        && model.renderers.some((r) => r.data_source.name == "map series"))
+    const view = Bokeh.index.find_one(plot), { left, vcenter } = view.frame.bbox
+    plot.x_range.setv({ start: -2, end: 2 })
+    await view.ready
+    const { ctx } = view.canvas_view.overlays
+    return [left - 10, left + 10].map((x) => ctx.getImageData(x, vcenter, 1, 1).data[3])
+}"""
 
 
 def series(N, M):
@@ -81,6 +90,13 @@ def test_the_switch_and_the_cuts(visit):
     visitor.shows("map series", grid.values - exact)
     visitor.press("σ")
     visitor.shows("map series", grid.sigma)
+
+
+def test_a_zoomed_map_stays_within_its_frame(visit):
+    visitor = visit(QUERY)
+    visitor.sees("egativity")
+    visitor.control("slider", "Radial order M")
+    assert visitor.page.evaluate(ZOOMED_OPACITY) == [0, 255]
 
 
 def test_the_chosen_theme_outlasts_a_new_tab(visit):

@@ -21,6 +21,8 @@ from homotomo.dashboard.views.reading import Reading
 from homotomo.data.checks import check
 
 _PHASE = "phase θ (degrees)"
+_CLEAN = "No sign of an impossible scale, an offset, clipping, drift or a gap in the phases."
+_UNCALIBRATED = "Only a vacuum record can confirm the scale: too large a one looks like noise."
 
 
 class DataView:
@@ -111,5 +113,7 @@ def _drawn(scene: Scene) -> tuple[Html, list[Any]]:
             xlim=span,
         ),
     ]
-    clean = hint("No sign of a wrong scale, an offset, clipping, drift or a gap in the phases.")
-    return joined([tag("h3", "Checks"), sentences(report.warnings, "warning") or clean]), figures
+    verdict = [sentences(report.warnings, "warning") or hint(_CLEAN)]
+    if isinstance(source, Measurement) and not source.data.origin.scale_error:
+        verdict.append(hint(_UNCALIBRATED))
+    return joined([tag("h3", f"Checks of {source.name}"), *verdict]), figures

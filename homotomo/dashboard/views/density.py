@@ -15,10 +15,11 @@ from homotomo.dashboard.components import Text
 from homotomo.dashboard.controls import segmented
 from homotomo.dashboard.drawings import Gallery, rendered
 from homotomo.dashboard.fits import background, bootstrap_part
-from homotomo.dashboard.markup import Html, hint, joined, sentences, table, tag
+from homotomo.dashboard.markup import Html, hint, joined, sentences, tag
 from homotomo.dashboard.parts import Lane, Part, direct
 from homotomo.dashboard.scene import Scene
 from homotomo.dashboard.settings import Settings
+from homotomo.dashboard.sources import Measurement
 from homotomo.dashboard.store import Store
 from homotomo.dashboard.updater import Updater
 from homotomo.dashboard.views.notes import Notes
@@ -114,7 +115,8 @@ def _density(scene: Scene, method: str) -> Density:
 
 def _matrix(scene: Scene, method: str, density: Density) -> tuple[Html, list[Any]]:
     target, rho = scene.target_of(method), density.rho
-    numbers, n = density.numbers(target, wait=False), np.arange(len(rho))
+    error = scene.source.data.origin.scale_error if isinstance(scene.source, Measurement) else 0
+    numbers, n = density.numbers(target, error, wait=False), np.arange(len(rho))
     size = np.abs(rho)
     phase = np.where(size > 0.03 * size.max(), np.degrees(np.angle(rho)), np.nan)
     look: dict[str, Any] = {
@@ -170,7 +172,8 @@ def _numbers(scene: Scene, method: str, numbers: Numbers, ready: bool) -> Html:
     status = "Errors are by bootstrap." if ready else "The bootstrap for the errors is running…"
     return joined(
         [
-            table(["", *columns], [[name, *columns.values()]]),
+            tag("p", name),
+            tag("div", *(tag("p", tag("b", key), n) for key, n in columns.items()), kind="facts"),
             sentences(numbers.notes, "note"),
             hint(status),
         ]

@@ -18,6 +18,7 @@ from homotomo.dashboard.store import Store
 from homotomo.dashboard.updater import Updater
 from homotomo.export.saved import SUFFIX
 
+_NO_LINK = "A link cannot carry a measurement. To share this view, save the analysis."
 _TABLES = {
     "W and σ on the grid": "grid",
     "Radial cut": "radial",
@@ -82,7 +83,7 @@ class Export:
         )
         query = urlencode(to_query({**scene.values, "tab": "explore", "automatic": ()}))
         link = [tag("h3", "Link to this view"), tag("div", snippet(f"?{query}"), kind="link")]
-        yield direct("link", joined(link) if scene.simulated else "", self._link.show)
+        yield direct("link", joined(link) if scene.simulated else hint(_NO_LINK), self._link.show)
 
 
 def _heading(title: str, about: str) -> Text:

@@ -88,7 +88,9 @@ class Maps:
         plot.on_event(events.Tap, self._move_cuts)
         plot.on_event(events.DoubleTap, self._move_cuts_back)
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
-        return plots.stack(self._numbers[method], plots.pane(plot), styles={"min-width": "0"})
+        return plots.stack(
+            self._numbers[method], plots.pane(plot), styles={"min-width": "0", "align-self": "end"}
+        )
 
     def _move_cuts(self, event: Any) -> None:
         settings = self._store.settings

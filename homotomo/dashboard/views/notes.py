@@ -74,7 +74,7 @@ def _notes(scene: Scene) -> tuple[Html, Html]:
     facts.append("σ_W is statistical only.")
     if isinstance(scene.source, Measurement) and (error := scene.source.data.origin.scale_error):
         added = 2 * error * abs(scene.estimate("series").wigner(0, 0))
-        facts.append(f"The finite vacuum record adds ±{added:.2g} to W(0,0).")
+        facts.append(f"The finite vacuum record adds ±{added:.2g} to the series' W(0,0).")
     return (
         tag("p", *flag, negativity(scene.summary)),
         joined([sentences(warnings, "warning"), hint(" ".join(facts))]),

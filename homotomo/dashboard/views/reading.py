@@ -18,6 +18,8 @@ from homotomo.data.readers import ReadOptions
 from homotomo.data.readers.limits import MAX_UPLOAD_BYTES
 
 _UNSTATED = "As detected"
+_UNREAD = "These files are not read yet. The options below apply to them."
+_EARLIER = " The pictures and the checks are still those of the earlier measurement."
 _INVITATION = (
     "Upload text tables, .xlsx, .npy, .npz, .mat or HDF5 files, or a zip of them, up to "
     f"{MAX_UPLOAD_BYTES / 1e9:g} GB. Raw volts or counts need a vacuum record as well."
@@ -41,7 +43,7 @@ class Reading:
             size="small",
         )
         self._forget = button(
-            "Drop the vacuum record",
+            "Remove the vacuum record",
             "Read the files without it.",
             lambda: self._loader.change(vacuum=()),
         )
@@ -51,12 +53,19 @@ class Reading:
             partial(self._state, "remove_offset", True),
             variant="contained",
         )
+        self._back = button(
+            "Back to the earlier measurement",
+            "Give up on these files and options.",
+            self._loader.go_back,
+            variant="contained",
+        )
         self._controls = plots.stack(
             plots.row(vacuum, self._forget, self._offset),
             plots.grid_of(*self._widgets.values(), least=200, **{"align-items": "center"}),
         )
         body = plots.stack(
             plots.grid_of(self._understood, self._preview, least=380, gap="4px 24px"),
+            self._back,
             self._controls,
         )
         self.panel = shown_when(body, [store.settings], lambda: store.settings.source == "measured")
@@ -105,11 +114,14 @@ class Reading:
         self._controls.visible = not files.is_saved_analysis
         self._forget.visible = bool(files.vacuum)
         self._offset.visible = current and measurement.report.has_offset
+        self._back.visible = measurement is not None and not current
         if current:
             origin = measurement.data.origin
             said = joined([sentences(origin.notes, "note"), sentences(origin.warnings, "warning")])
+        elif files.signal:
+            said = hint(_UNREAD + _EARLIER * (measurement is not None))
         else:
-            said = hint("These files are not read yet." if files.signal else _INVITATION)
+            said = hint(_INVITATION)
         self._understood.show(joined([tag("h3", "What was understood"), said]))
         top = [tag("h3", f"The top of {preview.file}"), table(preview.columns, preview.rows)]
         self._preview.show(joined(top) if preview.columns else "")

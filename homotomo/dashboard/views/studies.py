@@ -1,6 +1,6 @@
 """Errors found by repetition: the scatter of W beside σ_W, and distances against J."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
 from typing import Any
@@ -25,6 +25,7 @@ from homotomo.studies.scatter import Scatter, iter_bootstrap, iter_monte_carlo
 from homotomo.text import plus_minus
 
 _SIZES = (2000, 5000, 12_500, 32_000, 80_000)
+_STALE = "These results are for earlier samples or settings. Run the study again."
 _ABOUT_SCATTER = {
     True: "Monte Carlo: the experiment is repeated K times at the settings on the left.",
     False: "Bootstrap: the measurement is resampled K times, each fixed phase on its own.",
@@ -36,30 +37,60 @@ _ABOUT_DISTANCE = {
 
 
 class _Section:
-    def __init__(self, updater: Updater, title: str, plan: Any) -> None:
-        self.about, self._legend, self._gallery = Text(), Text(), Gallery(360)
-        self.job = Job(updater, "The study works in the background.", plan, self._show)
+    """One study. `subject` stands for all of a scene that its results depend on."""
+
+    def __init__(
+        self,
+        updater: Updater,
+        title: str,
+        plan: Callable[[Scene], tuple[Stages, Draw]],
+        subject: Callable[[Scene], object],
+    ) -> None:
+        self._updater, self._title, self._plan, self._subject = updater, title, plan, subject
+        self._shown_for: object = None
+        self.about, self._stale, self._legend, self._gallery = Text(), Text(), Text(), Gallery(360)
+        self.job = Job(updater, "The study works in the background.", self._planned, self._show)
         self.panel = plots.stack(
             Text(tag("h3", title)),
             self.about,
             plots.row(*self.job.panels),
+            self._stale,
             self._legend,
             self._gallery.panel,
         )
 
-    def _show(self, result: tuple[Html, list[Any]]) -> None:
-        self._legend.show(result[0])
-        self._gallery.show(result[1])
+    def staleness(self, scene: Scene) -> Part:
+        stale = self._shown_for not in (None, self._subject(scene))
+        return direct(self._title, sentences([_STALE] * stale, "warning"), self._stale.show)
+
+    def _planned(self) -> tuple[Stages, Draw]:
+        scene = self._updater.current()
+        stages, draw = self._plan(scene)
+        return stages, lambda stage: (self._subject(scene), *draw(stage))
+
+    def _show(self, result: tuple[object, Html, list[Any]]) -> None:
+        self._shown_for, legend, figures = result
+        self._legend.show(legend)
+        self._gallery.show(figures)
+        self._updater.wake()
 
 
 class Studies:
     def __init__(self, store: Store, updater: Updater) -> None:
-        self._updater = updater
         self._scatter = _Section(
-            updater, "Is σ_W honest? The scatter of W between data sets", self._plan_scatter
+            updater,
+            "Is σ_W honest? The scatter of W between data sets",
+            _plan_scatter,
+            lambda scene: (scene.source.key, scene.settings),
         )
         self._distance = _Section(
-            updater, "The distance to the target against J", self._plan_distances
+            updater,
+            "The distance to the target against J",
+            _plan_distances,
+            lambda scene: (
+                scene.simulated
+                and (scene.target, scene["phases"], _methods(scene, scene["automatic"]))
+            ),
         )
         self.panel = plots.stack(
             setting(store, "K", logarithmic=True, max_width=320),
@@ -69,44 +100,44 @@ class Studies:
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         yield direct("studies", scene.simulated, self._describe)
+        yield self._scatter.staleness(scene)
+        yield self._distance.staleness(scene)
 
     def _describe(self, simulated: bool) -> None:
         self._scatter.about.show(hint(_ABOUT_SCATTER[simulated]))
         self._distance.about.show(hint(_ABOUT_DISTANCE[simulated]))
         self._distance.job.button.disabled = not simulated
 
-    def _plan_scatter(self) -> tuple[Stages, Draw]:
-        scene = self._updater.current()
-        source, methods = scene.source, _methods(scene, ())
-        shared = {"points": [(0, 0), scene.point], "K": scene["K"], "seed": scene["seed"]}
-        if isinstance(source, Measurement):
-            study = partial(iter_bootstrap, source.data, methods, **shared)
-            about = f"Resamplings of {len(source.data):,} measured samples"
-        else:
-            study = partial(
-                iter_monte_carlo, source.state, source.upto, methods, phases=source.phases, **shared
-            )
-            about = f"{source.state.label}; J = {source.upto:,}"
-        return lambda executor: study(executor=executor), partial(
-            _draw_scatter, about, scene["dark"]
-        )
 
-    def _plan_distances(self) -> tuple[Stages, Draw]:
-        scene = self._updater.current()
-        source, methods = scene.source, _methods(scene, scene["automatic"])
-        assert isinstance(source, Simulation)
+def _plan_scatter(scene: Scene) -> tuple[Stages, Draw]:
+    source, methods = scene.source, _methods(scene, ())
+    shared = {"points": [(0, 0), scene.point], "K": scene["K"], "seed": scene["seed"]}
+    if isinstance(source, Measurement):
+        study = partial(iter_bootstrap, source.data, methods, **shared)
+        about = f"Resamplings of {len(source.data):,} measured samples"
+    else:
         study = partial(
-            iter_distances,
-            source.state,
-            _SIZES,
-            methods,
-            phases=source.phases,
-            K=scene["K"],
-            seed=scene["seed"],
+            iter_monte_carlo, source.state, source.upto, methods, phases=source.phases, **shared
         )
-        return lambda executor: study(executor=executor), partial(
-            _draw_distances, source.state.label, scene["dark"]
-        )
+        about = f"{source.state.label}; J = {source.upto:,}"
+    return lambda executor: study(executor=executor), partial(_draw_scatter, about, scene["dark"])
+
+
+def _plan_distances(scene: Scene) -> tuple[Stages, Draw]:
+    source, methods = scene.source, _methods(scene, scene["automatic"])
+    assert isinstance(source, Simulation)
+    study = partial(
+        iter_distances,
+        source.state,
+        _SIZES,
+        methods,
+        phases=source.phases,
+        K=scene["K"],
+        seed=scene["seed"],
+    )
+    return lambda executor: study(executor=executor), partial(
+        _draw_distances, source.state.label, scene["dark"]
+    )
 
 
 def _methods(scene: Scene, left_out: tuple[str, ...]) -> list[dict[str, Any]]:

@@ -72,7 +72,7 @@ def assembled(records: Records, options: ReadOptions, vacuum_given: bool) -> Qua
 
 
 def _calibration(records: Records, options: ReadOptions, given: bool) -> calibration.Calibration:
-    where = listed([run.label for run in records.vacuum], 6)
+    where = listed([run.place for run in records.vacuum], 6)
     if records.vacuum and options.vacuum_variance is not None:
         if given:
             raise InputError(f"Give a vacuum record or {option('vacuum_variance')}, not both.")

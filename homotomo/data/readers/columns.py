@@ -32,7 +32,11 @@ def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Colum
     x = x or _guessed_x(table, [c for c in free if c is not phase], phase)
     if vouched and not options.phase_column and not options.x_column:
         _require_true_to_names(table, x, phase)
-    return [_run(table, x, phase, vouched, options)], aside
+    run = _run(table, x, phase, vouched, options)
+    others = [c for c in table.columns if c is not x and c is not phase and c not in aside]
+    if unused := [table.describe(c) for c in others if c.unreadable or _has_numbers(c)]:
+        run = replace(run, note=f"{run.note} Not used, so every row counts: {listed(unused, 6)}.")
+    return [run], aside
 
 
 def _stated(table: Table, wanted: str | None, setting: str) -> Column | None:

@@ -48,7 +48,7 @@ class Records:
     def add_vacuum(self, files: Sequence[Source], options: ReadOptions) -> None:
         """Read files given as the vacuum record, in place of any found by name."""
         if self.vacuum:
-            found = listed([run.label for run in self.vacuum])
+            found = listed([run.place for run in self.vacuum])
             self.notes.append(f"Left out {found}, since another vacuum record was given.")
         tables = _without_clutter(self._decoded(files, options), self.notes)
         roles = names.roles([table.label for table in tables])

@@ -40,6 +40,12 @@ class Run:
     margins: int = 0
 
     @property
+    def place(self) -> str:
+        """How messages refer to it."""
+        column = self.label.removeprefix(self.table.label).lstrip("/")
+        return f'"{column}" in {self.table.name}' if column else self.table.name
+
+    @property
     def is_dead(self) -> bool:
         """Whether it is empty, or one value throughout, as a setting that was never measured is."""
         return self.x.size == 0 or (self.x.size >= 20 and bool(self.x.min() == self.x.max()))

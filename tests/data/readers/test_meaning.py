@@ -3,6 +3,7 @@ import contextlib
 import numpy as np
 import pytest
 
+import homotomo as ht
 from homotomo import states
 from homotomo.data.readers import ReadError, names
 from tests.data.readers.files import (
@@ -221,3 +222,10 @@ def test_few_phases_over_part_of_a_half_turn_are_read_rightly_or_not_at_all(seed
     assert_holds(samples(text(np.degrees(theta), x, top="phase,x\n")), x, theta)
     with contextlib.suppress(ReadError):
         assert_holds(samples(text(x, np.degrees(theta))), x, theta)
+
+
+def test_columns_that_are_not_used_are_named(tmp_path):
+    data = ht.states.Coherent().sample(400, seed=0)
+    rows = [f"{theta},{x},vacuum" for theta, x in zip(data.theta, data.x, strict=True)]
+    (path := tmp_path / "run.csv").write_text("\n".join(["theta,x,type", *rows]))
+    assert any('every row counts: "type"' in note for note in ht.load(path).origin.notes)
