@@ -9,14 +9,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import minimum_filter
 from scipy.special import log_ndtr, ndtri_exp
 
 from homotomo.analysis.bias import Reference, reference, unseen_share
+from homotomo.analysis.twins import classical_twin, gaussian_twin
 from homotomo.arrays import Floats
 from homotomo.data.summary import Summary
 from homotomo.methods.series import Series
 
 THRESHOLD = 3.0
+_FEW_PHASES = 40
+_NEARBY, _MARGIN = 0.3, 1.25  # the twin's ringing may be this far off in place and in size
 _MIN_SAMPLES = 200  # below this, errors are too far from Gaussian to judge by
 
 
@@ -89,33 +93,16 @@ def _obstacle(summary: Summary) -> str:
 def _artefacts(summary: Summary, yardstick: Reference) -> Floats:
     """How far below zero the reference could fall at each point for a state with W ≥ 0."""
     extent, points = float(yardstick.axis[-1]), yardstick.axis.size
-    stand_in = Series(_gaussian_twin(summary), *yardstick.orders).on_grid(extent, points).values
-    allowance = np.full(stand_in.shape, -min(stand_in[yardstick.within].min(), 0))
+    stand_in = Series(gaussian_twin(summary), *yardstick.orders).on_grid(extent, points).values
+    allowance = np.full(stand_in.shape, -stand_in[yardstick.within].min(initial=0))
     if share := unseen_share(summary):
         L, N, M = yardstick.orders
         lower = Series(summary, L, max(N - 2, 0), M).on_grid(extent, points).values
         allowance += share * np.abs(yardstick.values - lower).max()
+    # Several blobs can have harmonics that few phases hide altogether. They ring in places of
+    # their own, which a fitted mixture finds.
+    if summary.phases.kind == "fixed" and summary.phases.angles.size <= _FEW_PHASES:
+        mixture = Series(classical_twin(summary), *yardstick.orders).on_grid(extent, points).values
+        nearby = minimum_filter(mixture, 2 * math.ceil(_NEARBY * points / (2 * extent)) + 1)
+        allowance = np.maximum(allowance, -_MARGIN * nearby)
     return allowance
-
-
-def _gaussian_twin(summary: Summary) -> Summary:
-    """Noise-free Gaussian data with the phases, means and variances of the real data."""
-    near = np.abs(summary.x) <= summary.reach
-    counts, x, theta = summary.counts[:, near], summary.x[near], summary.phases.angles
-    sizes = np.maximum(counts.sum(axis=1), 1e-9)
-
-    def smoothed(values: Floats, order: int) -> Floats:
-        if summary.phases.step == 0 and sizes.min() >= 500:
-            return values
-        design = np.column_stack([theta**0, np.cos(order * theta), np.sin(order * theta)])
-        root = np.sqrt(sizes)
-        fitted = np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-3)[0]
-        return np.asarray(design @ fitted)
-
-    mean = smoothed(counts @ x / sizes, 1)
-    variance = smoothed((counts @ x**2 - 2 * mean * (counts @ x)) / sizes + mean**2, 2)
-    nodes = np.linspace(-1, 1, 1001) * (summary.reach + 2)
-    exponent = (nodes - mean[:, None]) ** 2 / (2 * np.maximum(variance, 1e-3)[:, None])
-    density = np.exp(exponent.min(axis=1, keepdims=True) - exponent)
-    density *= (summary.counts.sum(axis=1) / density.sum(axis=1))[:, None]
-    return Summary(nodes, density, summary.phases)

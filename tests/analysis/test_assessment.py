@@ -34,12 +34,31 @@ def test_an_offset_does_not_make_the_vacuum_negative():
     assert not negativity(ht.Quadratures(data.x - 0.3, data.theta).summary).significant
 
 
+def blobs(count, alpha, phases, rotation=0.0):
+    """An even mixture of coherent states on a circle."""
+    parts = [
+        ht.states.Coherent(alpha, rotation=rotation + 2 * np.pi * k / count).sample(
+            60_000, k, phases
+        )
+        for k in range(count)
+    ]
+    return ht.Quadratures(*np.hstack([(part.x, part.theta) for part in parts]))
+
+
+@pytest.mark.parametrize(
+    ("count", "alpha", "phases"), [(2, 3, 5), (3, 2, 6), (4, 1, 4), (4, 2.5, 8), (3, 4, 12)]
+)
+def test_few_phases_do_not_make_several_blobs_negative(count, alpha, phases):
+    assert not negativity(blobs(count, alpha, phases).summary).significant
+
+
+def test_real_negativity_survives_few_phases():
+    assert negativity(ht.states.Cat().sample(100_000, 0, phases=6).summary).significance > 20
+
+
 @pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")
 def test_a_gap_in_the_phases_does_not_make_two_classical_blobs_negative():
-    phases = np.radians([-30, -15, 0, 15, 30])
-    halves = [ht.states.Coherent(a).sample(50_000, a + 1, phases) for a in (-1, 1)]
-    data = ht.Quadratures(*np.hstack([(half.x, half.theta) for half in halves]))
-    report = ht.assess(ht.series(data))
+    report = ht.assess(ht.series(blobs(2, 1, np.radians([-30, -15, 0, 15, 30]))))
     assert report.w00 < -10 * report.w00_sigma
     assert not report.negativity.significant
     assert "cannot be judged" in str(report.negativity)

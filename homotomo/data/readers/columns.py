@@ -34,7 +34,7 @@ def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Colum
         _require_true_to_names(table, x, phase)
     run = _run(table, x, phase, vouched, options)
     others = [c for c in table.columns if c is not x and c is not phase and c not in aside]
-    if unused := [table.describe(c) for c in others if c.unreadable or _has_numbers(c)]:
+    if unused := [table.describe(c) for c in others if c.name or _has_numbers(c)]:
         run = replace(run, note=f"{run.note} Not used, so every row counts: {listed(unused, 6)}.")
     return [run], aside
 
