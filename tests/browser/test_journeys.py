@@ -64,6 +64,7 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     visitor.press("Back to the earlier measurement")
     visitor.sees("Removed a constant offset")
     visitor.open_tab("Explore")
+    visitor.until(lambda: "tab" not in visitor.query)
 
     other = visit(visitor.page.url.partition("?")[2])
     other.sees("No measurement is loaded")
