@@ -15,7 +15,7 @@ from tests.browser import driver
 
 VISITORS, STEPS, PAGES = 30, 20, 200
 _J = 320_000
-_CLEARED_SECONDS = 35  # the server drops a closed page after 15 to 20 s, and then collects it
+_CLEARED_SECONDS = 35  # for the server to drop the last pages, and sweep them away
 
 
 def rows() -> Iterator[Row]:

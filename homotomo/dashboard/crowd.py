@@ -1,16 +1,24 @@
 """Whether so many pages are changing at once that what can wait should give way to the sliders."""
 
+import math
 import time
 
 import cachetools
 
 _PAGES = 8
 _moving: cachetools.TTLCache[int, None] = cachetools.TTLCache(1000, ttl=2, timer=time.monotonic)
+_last_frame = -math.inf
 
 
 def note_frame(page: object) -> None:
     """Record that `page` was just redrawn. Like `crowded`, this is for the event loop only."""
-    _moving[id(page)] = None
+    global _last_frame
+    _moving[id(page)], _last_frame = None, time.monotonic()
+
+
+def quiet_seconds() -> float:
+    """How long ago any page was last redrawn."""
+    return time.monotonic() - _last_frame
 
 
 def crowded() -> bool:

@@ -118,7 +118,7 @@ class Scene:
         corrected = [name for name in self.methods if self.settings[name].get("efficiency", 1) < 1]
         title = METHODS[method].kind.title
         if method in corrected:
-            return f"{title}, corrected for η = {self.settings[method]['efficiency']:g}"
+            return f"{title}, corrected for η={self.settings[method]['efficiency']:g}"
         return f"{title}, uncorrected" if corrected else title
 
     def _readiness(self, method: str) -> int:

@@ -1,7 +1,6 @@
 """The web server: who may connect, and the settings that keep it quick for a whole class."""
 
 import errno
-import gc
 import ipaddress
 import logging
 import secrets
@@ -59,7 +58,7 @@ def create_server(
             location=False,
             websocket_origin=names if is_loopback(address) else "*",
             ico_path=str(ASSETS / "logo.svg"),
-            check_unused_sessions_milliseconds=5000,
+            check_unused_sessions_milliseconds=2000,
             **_protection(password),
         )
     except OSError as error:
@@ -71,8 +70,6 @@ def create_server(
     # An update is several small writes, and the last would wait 40 ms for the others' receipt.
     for listener in server._http._sockets.values():
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    # What is loaded by now stays for good, and need not be walked by each garbage collection.
-    gc.freeze()
     return server
 
 

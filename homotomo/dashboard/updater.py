@@ -16,7 +16,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from homotomo.cache import MEGABYTE, Cache
-from homotomo.dashboard import crowd, workers
+from homotomo.dashboard import crowd, memory, workers
 from homotomo.dashboard.components import Bridge
 from homotomo.dashboard.parts import Lane, Part
 from homotomo.dashboard.scene import Scene
@@ -53,10 +53,12 @@ class Updater:
         self._activities: dict[str, str] = {}
         store.param.watch(self.wake, [name for name in store.param if name != "name"])
         store.settings.param.watch(self._moved, list(NAMES))
+        pn.state.onload(lambda: self.spawn(self._expire_once_left()))
 
     async def start(self) -> None:
         """Begin, on the server's event loop."""
         self._loop = asyncio.get_running_loop()
+        memory.page_opened()
         for lane in Lane:
             self.spawn(self._run(lane))
         self.wake()
@@ -66,6 +68,7 @@ class Updater:
         if self._loop is not None and not self._loop.is_closed():
             for task in list(self._tasks):
                 self._loop.call_soon_threadsafe(task.cancel)
+            self._loop.call_soon_threadsafe(memory.page_closed)
         self._loop = None
 
     @property
@@ -137,6 +140,12 @@ class Updater:
                 self.spawn(self.apply(show))
 
         return say
+
+    async def _expire_once_left(self) -> None:
+        """Bokeh would keep a closed page for as long as it waits for a new one to connect."""
+        while self.connected:
+            await asyncio.sleep(1)
+        self._document.session_context.session.request_expiration()
 
     async def _run(self, lane: Lane) -> None:
         woken = self._woken[lane]
