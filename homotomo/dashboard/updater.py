@@ -25,6 +25,7 @@ from homotomo.dashboard.store import Store
 from homotomo.validation import InputError
 
 _POOLS = {Lane.SETTLED: workers.SETTLED, Lane.BACKGROUND: workers.BACKGROUND}
+_TURNS = 16
 
 _log = logging.getLogger(__name__)
 _results = Cache(48 * MEGABYTE)
@@ -162,6 +163,10 @@ class Updater:
                 self._woken[other].set()
 
     async def _quick_pass(self) -> None:
+        # Bokeh takes some turns of the loop to acknowledge the slider's message. An update that
+        # finds it still writing is held back for 10 ms by Panel 1.9.
+        for _ in range(_TURNS):
+            await asyncio.sleep(0)
         say = self.sayer("samples")
         try:
             scene = await self.store.scene(say)

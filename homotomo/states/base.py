@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from homotomo import fock
 from homotomo.arrays import Complexes, Floats, Seed
+from homotomo.cache import cached_property
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.states.parameters import checked, loss_fraction, number
 from homotomo.validation import InputError, finite_array, real_number, warn, whole_number
@@ -171,11 +172,16 @@ class State(param.Parameterized):
     def _identity(self) -> Hashable:
         return type(self), *(getattr(self, name) for name in self._names())
 
+    @cached_property
+    def _key(self) -> Hashable:
+        """Every step of a slider compares states many times, and parameters are slow to read."""
+        return self._identity()
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, State) and self._identity() == other._identity()
+        return isinstance(other, State) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), **self._arguments()), ()
