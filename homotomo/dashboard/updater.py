@@ -224,7 +224,7 @@ class Updater:
 
     def _report_failures(self) -> None:
         """A part that failed leaves its last picture, so its message must stay as long."""
-        if self._failures:
+        if self._failures or self.store.failures:
             keys = {part.slot: part.key for part in self.parts(self.scene)}
             still = (
                 text for slot, (key, text) in self._failures.items() if keys.get(slot, self) == key
@@ -235,6 +235,7 @@ class Updater:
 
     def _show(self, part: Part, result: Any) -> None:
         self._shown[part.slot] = part.key
+        self._failures.pop(part.slot, None)
         if isinstance(result, Exception):
             self._failures[part.slot] = part.key, _explained(result)
         elif part.show is not None:
