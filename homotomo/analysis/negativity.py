@@ -15,13 +15,13 @@ from scipy.special import log_ndtr, ndtri_exp
 from homotomo.analysis.bias import Reference, reference, unseen_share
 from homotomo.analysis.twins import classical_twin, gaussian_twin
 from homotomo.arrays import Floats
+from homotomo.data.checks import FEWEST
 from homotomo.data.summary import Summary
 from homotomo.methods.series import Series
 
 THRESHOLD = 3.0
 _FEW_PHASES = 40
 _NEARBY, _MARGIN = 0.3, 1.25  # the twin's ringing may be this far off in place and in size
-_MIN_SAMPLES = 200  # below this, errors are too far from Gaussian to judge by
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ def _negativity(summary: Summary) -> Negativity:
 
 
 def _obstacle(summary: Summary) -> str:
-    if summary.samples < _MIN_SAMPLES:
-        return f"from fewer than {_MIN_SAMPLES} samples"
+    if summary.samples < FEWEST:  # errors are then too far from Gaussian to judge by
+        return f"from fewer than {FEWEST} samples"
     # Seen from one side only, two classical blobs cast the same shadows as a single photon.
     return "from these phases" if summary.phases.warnings else ""
 

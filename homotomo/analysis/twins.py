@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from homotomo.arrays import Floats, Indices
+from homotomo.data.harmonics import waves
 from homotomo.data.summary import Summary
 
 _STEP = 0.06  # in x
@@ -23,7 +24,7 @@ def gaussian_twin(summary: Summary) -> Summary:
     def smoothed(values: Floats, order: int) -> Floats:
         if summary.phases.step == 0 and sizes.min() >= 500:
             return values
-        design = np.column_stack([theta**0, np.cos(order * theta), np.sin(order * theta)])
+        design = waves(theta, order).T
         root = np.sqrt(sizes)
         fitted = np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-3)[0]
         return np.asarray(design @ fitted)

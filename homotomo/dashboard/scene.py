@@ -74,6 +74,11 @@ class Scene:
         scale = max(math.hypot(q, p) / self.extent, 1)
         return q / scale, p / scale
 
+    @property
+    def scale_error(self) -> float:
+        """The relative error of the scale that a finite vacuum record leaves; 0 without one."""
+        return self.source.data.origin.scale_error if isinstance(self.source, Measurement) else 0
+
     def fit_key(self, method: str) -> Hashable:
         """Stands for the samples, the method and its settings."""
         return self.source.key, method, *self.settings[method].items()

@@ -34,12 +34,10 @@ def test_an_offset_does_not_make_the_vacuum_negative():
     assert not negativity(ht.Quadratures(data.x - 0.3, data.theta).summary).significant
 
 
-def blobs(count, alpha, phases, rotation=0.0):
+def blobs(count, alpha, phases):
     """An even mixture of coherent states on a circle."""
     parts = [
-        ht.states.Coherent(alpha, rotation=rotation + 2 * np.pi * k / count).sample(
-            60_000, k, phases
-        )
+        ht.states.Coherent(alpha, rotation=2 * np.pi * k / count).sample(60_000, k, phases)
         for k in range(count)
     ]
     return ht.Quadratures(*np.hstack([(part.x, part.theta) for part in parts]))

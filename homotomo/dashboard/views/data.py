@@ -114,6 +114,6 @@ def _drawn(scene: Scene) -> tuple[Html, list[Any]]:
         ),
     ]
     verdict = [sentences(report.warnings, "warning") or hint(_CLEAN)]
-    if isinstance(source, Measurement) and not source.data.origin.scale_error:
+    if not scene.simulated and not scene.scale_error:
         verdict.append(hint(_UNCALIBRATED))
     return joined([tag("h3", f"Checks of {source.name}"), *verdict]), figures

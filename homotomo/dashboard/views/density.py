@@ -19,7 +19,6 @@ from homotomo.dashboard.markup import Html, hint, joined, sentences, tag
 from homotomo.dashboard.parts import Lane, Part, direct
 from homotomo.dashboard.scene import Scene
 from homotomo.dashboard.settings import Settings
-from homotomo.dashboard.sources import Measurement
 from homotomo.dashboard.store import Store
 from homotomo.dashboard.updater import Updater
 from homotomo.dashboard.views.notes import Notes
@@ -115,8 +114,7 @@ def _density(scene: Scene, method: str) -> Density:
 
 def _matrix(scene: Scene, method: str, density: Density) -> tuple[Html, list[Any]]:
     target, rho = scene.target_of(method), density.rho
-    error = scene.source.data.origin.scale_error if isinstance(scene.source, Measurement) else 0
-    numbers, n = density.numbers(target, error, wait=False), np.arange(len(rho))
+    numbers, n = density.numbers(target, scene.scale_error, wait=False), np.arange(len(rho))
     size = np.abs(rho)
     phase = np.where(size > 0.03 * size.max(), np.degrees(np.angle(rho)), np.nan)
     look: dict[str, Any] = {

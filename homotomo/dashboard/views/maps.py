@@ -75,9 +75,8 @@ class Maps:
         )
 
     def _cell(self, method: str) -> Any:
-        plot = plots.square(
-            "q", "p", outline_line_width=3, **self._range
-        )  # half lies under the map
+        # Half of the outline lies under the map.
+        plot = plots.square("q", "p", outline_line_width=3, **self._range)
         zoom = models.WheelZoomTool(modifiers="ctrl", zoom_on_axis=False)
         plot.add_tools(zoom, box := models.BoxZoomTool(match_aspect=True))
         plot.toolbar.update(active_scroll=zoom, active_drag=box)

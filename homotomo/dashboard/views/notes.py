@@ -72,8 +72,8 @@ def _notes(scene: Scene) -> tuple[Html, Html]:
         gap = f", likelihood gap {estimate.gap:.2g}" if isinstance(estimate, MaxLik) else ""
         facts.append(f"{estimate.title}: {settings_text(estimate.settings)}{gap}.")
     facts.append("σ_W is statistical only.")
-    if isinstance(scene.source, Measurement) and (error := scene.source.data.origin.scale_error):
-        added = 2 * error * abs(scene.estimate("series").wigner(0, 0))
+    if scene.scale_error:
+        added = 2 * scene.scale_error * abs(scene.estimate("series").wigner(0, 0))
         facts.append(f"The finite vacuum record adds ±{added:.2g} to the series' W(0,0).")
     return (
         tag("p", *flag, negativity(scene.summary)),
