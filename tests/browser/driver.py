@@ -166,7 +166,7 @@ class Visitor:
         download.value.save_as(path := folder / download.value.suggested_filename)
         return path
 
-    def click_at(self, source, x, y):
+    def click_at(self, source, x, y, **options):
         """Click the point (x, y) of the plot that draws the data source with this name."""
         self.page.wait_for_function(_READY)
         expect(self.page.locator("#loader")).to_be_hidden()
@@ -181,7 +181,7 @@ class Visitor:
             }""",
             [source, x, y],
         )
-        self.page.mouse.click(*spot)
+        self.page.mouse.click(*spot, **options)
 
     @property
     def query(self):

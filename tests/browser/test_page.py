@@ -92,6 +92,16 @@ def test_the_switch_and_the_cuts(visit):
     visitor.shows("map series", grid.sigma)
 
 
+def test_a_double_click_leaves_the_cuts_where_they_were(visit):
+    visitor = visit(f"{QUERY}&q=1.4&p=0.7")
+    visitor.sees("egativity")
+    visitor.click_at("map series", -2, 1, click_count=2, delay=20)
+    # The server takes events in order, so this one shows that it has seen the clicks.
+    visitor.type("Radial order M", 12)
+    visitor.until(lambda: visitor.query["M"] == "12")
+    assert (visitor.query["q"], visitor.query["p"]) == ("1.4", "0.7")
+
+
 def test_a_zoomed_map_stays_within_its_frame(visit):
     visitor = visit(QUERY)
     visitor.sees("egativity")
