@@ -9,6 +9,7 @@ from typing import Any
 
 from homotomo.analysis.assessment import assess
 from homotomo.analysis.density import Measured, Numbers
+from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
 from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
@@ -25,7 +26,7 @@ class Report:
     def __init__(self, data: Quadratures, estimate: Estimate, chosen: Sequence[str]) -> None:
         self.data, self.estimate, self.chosen = data, estimate, list(chosen)
         self.assessment = assess(estimate)
-        self.calibration_sigma = 2 * abs(self.assessment.w00) * data.origin.scale_error
+        self.calibration_sigma = calibration_sigma(self.assessment.w00, data.origin.scale_error)
         self.gap = estimate.gap if isinstance(estimate, MaxLik) else None
         self.numbers = None if self.gap is None else self.assessment.numbers()
         self.warnings = self.assessment.warnings

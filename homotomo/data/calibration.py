@@ -62,6 +62,11 @@ def from_vacuum(record: Floats) -> Calibration:
     return Calibration(zero, math.sqrt(0.5 / variance), scale_error, offset_error, notes, doubts)
 
 
+def calibration_sigma(w00: float, scale_error: float) -> float:
+    """What a relative error of the scale adds to that of W(0, 0), which goes as 1/scale²."""
+    return 2 * scale_error * abs(w00)
+
+
 def _doubts(record: Floats, mean: float, variance: float) -> tuple[str, ...]:
     """Vacuum noise is Gaussian and white; a record that is not gives a wrong scale or error."""
     z = (record[:200_000] - mean) / math.sqrt(variance)

@@ -10,6 +10,7 @@ from homotomo.dashboard.markup import Html, hint, joined, sentences, tag
 from homotomo.dashboard.parts import Lane, Part
 from homotomo.dashboard.scene import Scene
 from homotomo.dashboard.sources import Measurement
+from homotomo.data.calibration import calibration_sigma
 from homotomo.methods.maxlik import MaxLik
 from homotomo.reconstruct import METHODS
 from homotomo.text import settings_text
@@ -73,7 +74,7 @@ def _notes(scene: Scene) -> tuple[Html, Html]:
         facts.append(f"{estimate.title}: {settings_text(estimate.settings)}{gap}.")
     facts.append("σ_W is statistical only.")
     if scene.scale_error:
-        added = 2 * scene.scale_error * abs(scene.estimate("series").wigner(0, 0))
+        added = calibration_sigma(scene.estimate("series").wigner(0, 0), scene.scale_error)
         facts.append(f"The finite vacuum record adds ±{added:.2g} to the series' W(0,0).")
     return (
         tag("p", *flag, negativity(scene.summary)),
