@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md and docs/choosing-orders.md."""
+"""Prints the tables of the manual. A section is a module here with a function `rows`."""
 
 import argparse
 import importlib
@@ -7,10 +7,15 @@ import platform
 import sys
 from collections.abc import Iterator
 from importlib.metadata import version
+from pathlib import Path
 
 from benchmarks.report import HEADER, Row, print_table
 
-SECTIONS = ("engine", "paint", "classroom", "orders")
+SECTIONS = sorted(
+    path.stem
+    for path in Path(__file__).parent.glob("[a-z]*.py")
+    if "\ndef rows(" in path.read_text(encoding="utf-8")
+)
 
 
 def main() -> int:

@@ -4,8 +4,8 @@ import numpy as np
 import panel as pn
 from bokeh import models
 
-from homotomo.dashboard import colours, plots
-from homotomo.dashboard.components import Slider
+from homotomo.dashboard.widgets import colours, plots
+from homotomo.dashboard.widgets.components import Slider
 
 axis = np.linspace(-6, 6, 201)
 images = [

@@ -14,9 +14,9 @@ from skimage.transform import iradon
 import homotomo as ht
 from benchmarks.report import Row, medians, ms
 from benchmarks.rrhor import rrhor
-from homotomo.analysis.choice import choose_series
 from homotomo.analysis.distances import l2_distance
 from homotomo.data.summary import Summary
+from homotomo.methods.series.orders import choose_series
 from tests import direct
 
 J = 320_000

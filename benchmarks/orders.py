@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from benchmarks.report import Row
-from homotomo.analysis.choice import choose_series, cutoff_curve
 from homotomo.analysis.distances import l2_distance, series_distances
 from homotomo.data.summary import Summary
-from homotomo.methods.backprojection import BackProjection
+from homotomo.methods.backprojection.cutoff import cutoff_curve
+from homotomo.methods.backprojection.estimate import BackProjection
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.series import Series
+from homotomo.methods.series.estimate import Series
+from homotomo.methods.series.orders import choose_series
 from homotomo.states import NAMED, State
 
 SETS = 20

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from homotomo.arrays import Complexes
-from homotomo.fock import hermite_functions
+from homotomo.maths.fock import hermite_functions
+from homotomo.support.arrays import Complexes
 
 
 def rrhor(x, theta, cutoff: int, gap: float = 0.01) -> tuple[Complexes, int]:

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from homotomo.data.quadratures import Quadratures
     from homotomo.export.saved import open_analysis
     from homotomo.export.saving import save
-    from homotomo.loading import load
-    from homotomo.reconstruct import backprojection, maxlik, series
-    from homotomo.validation import InputError, ResultWarning
+    from homotomo.library.loading import load
+    from homotomo.library.reconstruct import backprojection, maxlik, series
+    from homotomo.support.validation import InputError, ResultWarning
 
 __all__ = [
     "InputError",
@@ -32,16 +32,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "validation",
+    "InputError": "support.validation",
     "Quadratures": "data.quadratures",
-    "ResultWarning": "validation",
+    "ResultWarning": "support.validation",
     "assess": "analysis.assessment",
-    "backprojection": "reconstruct",
-    "load": "loading",
-    "maxlik": "reconstruct",
+    "backprojection": "library.reconstruct",
+    "load": "library.loading",
+    "maxlik": "library.reconstruct",
     "open_analysis": "export.saved",
     "save": "export.saving",
-    "series": "reconstruct",
+    "series": "library.reconstruct",
 }
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these

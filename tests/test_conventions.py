@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import homotomo as ht
-from homotomo.fock import hermite_functions
+from homotomo.maths.fock import hermite_functions
 
 each_method = pytest.mark.parametrize("method", [ht.series, ht.backprojection, ht.maxlik])
 

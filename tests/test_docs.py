@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from homotomo.dashboard.settings import NAMES
+from homotomo.dashboard.model.settings import NAMES
 from homotomo.states import NAMED
 
 ROOT = Path(__file__).parent.parent

@@ -1,1 +1,1 @@
-"""What is worked out from estimates: orders, errors, distances and verdicts."""
+"""What comes after an estimate: its numbers, errors, distances and verdicts."""

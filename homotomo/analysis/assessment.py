@@ -7,13 +7,14 @@ import numpy as np
 
 from homotomo.analysis.bias import bias_warnings
 from homotomo.analysis.density import Density, Numbers
-from homotomo.analysis.fit import misfit_warnings
+from homotomo.analysis.goodness import misfit_warnings
 from homotomo.analysis.negativity import Negativity, negativity
 from homotomo.data.checks import FEWEST, faults
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate, Grid
 from homotomo.states import State
-from homotomo.validation import InputError
+from homotomo.support.doubts import Doubt, as_doubts, worst_first
+from homotomo.support.validation import InputError
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Assessment:
         minimum, minimum_sigma, minimum_at: the lowest W on the map, its error, and its (q, p).
             The lowest of many noisy values is negative even for the vacuum: see `negativity`.
         negativity: whether the data show W < 0 anywhere, whatever the settings.
-        warnings: every doubt, a sentence each: from the reader, the data checks, the method,
+        warnings: every doubt, worst first: from the reader, the data checks, the method,
             truncation bias and the goodness of fit.
     """
 
@@ -35,7 +36,7 @@ class Assessment:
     minimum_sigma: float
     minimum_at: tuple[float, float]
     negativity: Negativity
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
     _estimate: Estimate = field(repr=False, compare=False)
 
     def numbers(self, target: State | None = None) -> Numbers:
@@ -68,19 +69,26 @@ def assess(estimate: Estimate) -> Assessment:
     )
 
 
-def doubts(data: Quadratures | None, estimates: Sequence[Estimate]) -> tuple[str, ...]:
+def doubts(data: Quadratures | None, estimates: Sequence[Estimate]) -> tuple[Doubt, ...]:
     """The warnings of the reader, the data checks, each estimate and the goodness of fit."""
-    found = [] if data is None else [*data.origin.warnings, *faults(data), *data.summary.warnings]
+    found = (
+        []
+        if data is None
+        else [*as_doubts(data.origin.warnings), *faults(data), *data.summary.warnings]
+    )
     if data is not None and len(data) < FEWEST:
         found.append(
-            f"With only {len(data)} samples the error bars are rough, and neither the data checks "
-            "nor the test of negativity can be made."
+            Doubt(
+                "few-samples",
+                f"With only {len(data)} samples the error bars are rough, and neither the data "
+                "checks nor the test of negativity can be made.",
+            )
         )
     for estimate in estimates:
         own = [*estimate.warnings, *bias_warnings(estimate), *misfit_warnings(estimate)]
         own = [text for text in own if text not in found]
-        found += [f"{estimate.label}: {text}" for text in own] if len(estimates) > 1 else own
-    return tuple(dict.fromkeys(found))
+        found += [text.headed(estimate.label) for text in own] if len(estimates) > 1 else own
+    return worst_first(found)
 
 
 def lowest(grid: Grid) -> tuple[float, float, float]:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.analysis.choice import choose_series, natural_table
-from homotomo.arrays import Floats, frozen
 from homotomo.data.summary import Summary
+from homotomo.maths.special import gauss_legendre
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.series import MAX_M, MAX_N, Series
-from homotomo.special import gauss_legendre
+from homotomo.methods.series.estimate import MAX_M, MAX_N, Series
+from homotomo.methods.series.orders import choose_series, natural_table
+from homotomo.support.arrays import Floats, frozen
+from homotomo.support.doubts import Doubt, Remedy
 
 _POINTS = 81
 _SQUEEZED = 0.3  # a variance well below the vacuum's
@@ -47,14 +48,18 @@ def reference(summary: Summary) -> Reference:
     return summary.cache.get("reference", compute)
 
 
-def bias_warnings(estimate: Estimate) -> tuple[str, ...]:
+def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
     """Sentences for truncation or too few phases, where the bias is likely to exceed σ_W."""
     sentences = _truncation_warning(estimate) if estimate.linear else ()
     if unseen_share(estimate.summary) > 0:
         sentences += (
-            f"The state seems to have angular detail beyond N = {estimate.summary.phases.max_order}"
-            ", the most that these phases support. W may be off by more than σ_W, most of all "
-            "away from the origin; measure at more phases.",
+            Doubt(
+                "too-few-phases",
+                "The state seems to have angular detail beyond N = "
+                f"{estimate.summary.phases.max_order}, the most that these phases support. W may "
+                "be off by more than σ_W, most of all away from the origin.",
+                Remedy("Measure at more phases"),
+            ),
         )
     elif estimate.linear and not sentences:
         sentences = _squeezing_warning(estimate)
@@ -75,7 +80,7 @@ def unseen_share(summary: Summary) -> float:
     return float(np.sqrt(decay)) if last > 0 and last * decay > table.noise[N, M] else 0.0
 
 
-def _truncation_warning(estimate: Estimate) -> tuple[str, ...]:
+def _truncation_warning(estimate: Estimate) -> tuple[Doubt, ...]:
     yardstick = reference(estimate.summary)
     grid = estimate.on_grid(float(yardstick.axis[-1]), yardstick.axis.size)
     gap = np.abs(grid.values - yardstick.values)
@@ -94,10 +99,10 @@ def _truncation_warning(estimate: Estimate) -> tuple[str, ...]:
             return ()
         i, j = np.unravel_index(np.argmax(gap * biased), gap.shape)
         where, size, sigma = f"near ({grid.q[j]:.1f}, {grid.p[i]:.1f})", gap[i, j], grid.sigma[i, j]
-    return _too_coarse(where, size, sigma)
+    return _too_coarse(estimate, where, size, sigma)
 
 
-def _squeezing_warning(estimate: Estimate) -> tuple[str, ...]:
+def _squeezing_warning(estimate: Estimate) -> tuple[Doubt, ...]:
     """Squeezing puts its detail at few phases, where the reference loses it in the noise too.
 
     Taking those marginals as Gaussian, the waves left out would have added
@@ -110,7 +115,7 @@ def _squeezing_warning(estimate: Estimate) -> tuple[str, ...]:
     k = k + estimate.resolution
     waves = share * np.exp(-(k**2) * variance / 2) * np.cos(k * mean)
     size, sigma = abs(waves.sum(axis=0) @ (k * dk)) / (2 * np.pi), estimate.sigma(0, 0)
-    return _too_coarse("at the origin", size, sigma) if size > 2 * sigma else ()
+    return _too_coarse(estimate, "at the origin", size, sigma) if size > 2 * sigma else ()
 
 
 def _narrow_marginals(summary: Summary) -> Floats:
@@ -134,8 +139,11 @@ def _narrow_marginals(summary: Summary) -> Floats:
     return summary.cache.get("narrow marginals", compute)
 
 
-def _too_coarse(where: str, size: float, sigma: float) -> tuple[str, ...]:
+def _too_coarse(estimate: Estimate, where: str, size: float, sigma: float) -> tuple[Doubt, ...]:
     return (
-        f"Truncation bias is likely to exceed σ_W: {where}, W is off by about {size:.2g} where σ_W "
-        f"is {sigma:.2g}. A finer resolution trades this bias for noise.",
+        estimate.doubt(
+            "orders-too-low",
+            f"Truncation bias is likely to exceed σ_W: {where}, W is off by about {size:.2g} "
+            f"where σ_W is {sigma:.2g}. A finer resolution trades this bias for noise.",
+        ),
     )

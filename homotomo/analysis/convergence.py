@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from homotomo.arrays import Floats, frozen
 from homotomo.data.phases import Phases
 from homotomo.data.summary import Summary
-from homotomo.methods.backprojection import kernel
+from homotomo.methods.backprojection.estimate import kernel
+from homotomo.methods.backprojection.fourier import near_nodes
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.fourier import near_nodes
-from homotomo.methods.series import Series
+from homotomo.methods.series.estimate import Series
+from homotomo.support.arrays import Floats, frozen
 
 _U_STEP = 0.004
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from homotomo.arrays import Floats
 from homotomo.methods.estimate import centred_axis
+from homotomo.support.arrays import Floats
 
 
 class Cut(NamedTuple):

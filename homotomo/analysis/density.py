@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from homotomo import fock
 from homotomo.analysis.functionals import Moments, fidelity_to, is_pure
-from homotomo.arrays import Complexes, Floats, frozen
-from homotomo.cache import cached_property
 from homotomo.data.summary import Summary
+from homotomo.maths import fock
 from homotomo.methods.estimate import Estimate, Grid
-from homotomo.methods.maxlik import MaxLik, chosen_cutoff, outlier_limit
+from homotomo.methods.maxlik.estimate import MaxLik, chosen_cutoff, outlier_limit
 from homotomo.methods.replicas import Replicas
 from homotomo.states import State
-from homotomo.text import plus_minus
+from homotomo.support.arrays import Complexes, Floats, frozen
+from homotomo.support.cache import cached_property
+from homotomo.support.text import plus_minus
 
 # Noise alone seldom dips this many σ_W below zero anywhere on a map.
 _SIGNIFICANT = 4.5

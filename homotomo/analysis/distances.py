@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from homotomo.arrays import Complexes, Floats, frozen
-from homotomo.cache import MEGABYTE, cached
+from homotomo.maths.special import gauss_legendre, zernike
 from homotomo.methods.estimate import Estimate, Grid, centred_axis
-from homotomo.methods.moments import degrees, multiplicity
-from homotomo.methods.series import Series
-from homotomo.special import gauss_legendre, zernike
+from homotomo.methods.series.estimate import Series
+from homotomo.methods.series.moments import degrees, term_norms
 from homotomo.states import State
+from homotomo.support.arrays import Complexes, Floats, frozen
+from homotomo.support.cache import MEGABYTE, cached
 
 
 def l2_distance(estimate: Estimate, target: State) -> float:
@@ -47,11 +47,6 @@ def squared_norm(target: State) -> float:
     return float(
         np.sum(target_grid(target, extent, points) ** 2) * (2 * extent / (points - 1)) ** 2
     )
-
-
-def term_norms(L: float, N: int, M: int) -> Floats:
-    """‖term‖² for a unit coefficient w[n, m]: (2 − δ_n0) π / ((s + 1) L²)."""
-    return multiplicity(N)[:, None] * np.pi / ((degrees(N, M) + 1) * L**2)
 
 
 def series_distances(series: Series, target: State) -> Floats:

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from homotomo.arrays import Complexes
 from homotomo.data.summary import Summary
+from homotomo.support.arrays import Complexes
 
 
 class Moments(NamedTuple):

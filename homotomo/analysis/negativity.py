@@ -13,11 +13,11 @@ from scipy.ndimage import minimum_filter
 from scipy.special import log_ndtr, ndtri_exp
 
 from homotomo.analysis.bias import Reference, reference, unseen_share
-from homotomo.analysis.twins import classical_twin, gaussian_twin
-from homotomo.arrays import Floats
+from homotomo.analysis.gaussian_reference import classical_twin, gaussian_twin
 from homotomo.data.checks import FEWEST
 from homotomo.data.summary import Summary
-from homotomo.methods.series import Series
+from homotomo.methods.series.estimate import Series
+from homotomo.support.arrays import Floats
 
 THRESHOLD = 3.0
 _FEW_PHASES = 40

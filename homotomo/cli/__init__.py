@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from homotomo.cli.wording import as_flag
 from homotomo.export.about import written_by
 from homotomo.export.plain import one_line, spelt
 
@@ -58,12 +59,12 @@ def _run(arguments: list[str]) -> int:
         args = parser.parse_args(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
-    from homotomo.validation import InputError
+    from homotomo.support.validation import InputError
 
     try:
         return int(args.run(args))
     except InputError as error:
-        return _failed(str(error), 1)
+        return _failed(error.worded(as_flag), 1)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -5,7 +5,8 @@ from typing import Any
 
 import param
 
-from homotomo.data.readers import ReadOptions
+from homotomo.cli.wording import flag
+from homotomo.reading import ReadOptions
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
@@ -26,11 +27,6 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
 def stated_read_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options that were given, as keywords for `ReadOptions` or `load`. Not --vacuum."""
     return {name: value for name in _declarations() if (value := getattr(args, name)) is not None}
-
-
-def flag(name: str) -> str:
-    """The flag for a setting or an option: -L, --kc, --phase-unit."""
-    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
 
 
 def _declarations() -> dict[str, Any]:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from homotomo.data.readers import Source
 from homotomo.export.files import require_writable, write_atomically
 from homotomo.export.results import POINTS, THROUGH, Results
 from homotomo.export.saved import SUFFIX, Analysis, analysis_bytes
 from homotomo.export.saving import checked_suffix, export_bytes
 from homotomo.export.tables import TABLES
-from homotomo.validation import InputError
+from homotomo.reading import Source
+from homotomo.support.validation import InputError
 
 
 class Output(NamedTuple):

@@ -5,17 +5,18 @@ import inspect
 from dataclasses import replace
 from typing import Any
 
-from homotomo.cli.options import add_read_options, flag, stated_read_options
+from homotomo.cli.options import add_read_options, stated_read_options
 from homotomo.cli.outputs import add_output_options, checked_outputs
 from homotomo.cli.report import Report
-from homotomo.data.readers import ReadOptions, read, sources_at
+from homotomo.cli.wording import flag
 from homotomo.export.plain import one_line
 from homotomo.export.results import Results, checked_region
 from homotomo.export.saved import SUFFIX, Analysis, saved_among
-from homotomo.methods.series import Series
-from homotomo.recipe import Recipe
-from homotomo.reconstruct import METHODS
-from homotomo.validation import InputError
+from homotomo.methods.recipe import Recipe
+from homotomo.methods.registry import METHODS
+from homotomo.methods.series.estimate import Series
+from homotomo.reading import ReadOptions, read, sources_at
+from homotomo.support.validation import InputError
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "L": {"type": float, "help": "Series: the radius of the disk, which must hold the state."},

@@ -9,12 +9,13 @@ from typing import Any
 
 from homotomo.analysis.assessment import assess
 from homotomo.analysis.density import Measured, Numbers
+from homotomo.cli.wording import as_flag
 from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
 from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.maxlik import MaxLik
-from homotomo.text import plus_minus, settings_text
+from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.support.text import plus_minus, settings_text
 
 _DERIVED = ("mean_photons", "purity", "negative_volume", "squeezing_db", "squeezing_angle")
 _POPULATIONS_SHOWN = 4
@@ -29,7 +30,7 @@ class Report:
         self.calibration_sigma = calibration_sigma(self.assessment.w00, data.origin.scale_error)
         self.gap = estimate.gap if isinstance(estimate, MaxLik) else None
         self.numbers = None if self.gap is None else self.assessment.numbers()
-        self.warnings = self.assessment.warnings
+        self.warnings = [doubt.worded(as_flag) for doubt in self.assessment.warnings]
 
     def as_json(self) -> str:
         """One object in strict JSON, with null for a number that is not known."""
@@ -57,6 +58,7 @@ class Report:
                 record[name], record[f"{name}_sigma"] = getattr(self.numbers, name)
             notes += self.numbers.notes
         record |= {"notes": notes, "warnings": self.warnings}
+        record["doubts"] = [doubt.record() for doubt in self.assessment.warnings]
         return json.dumps(_strict(record), indent=2, allow_nan=False)
 
     def as_text(self) -> str:

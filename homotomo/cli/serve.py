@@ -10,11 +10,11 @@ import webbrowser
 from typing import TYPE_CHECKING, Any
 
 from homotomo.cli.options import add_read_options, stated_read_options
-from homotomo.data.readers import sources_at
-from homotomo.validation import InputError, whole_number
+from homotomo.reading import sources_at
+from homotomo.support.validation import InputError, whole_number
 
 if TYPE_CHECKING:
-    from homotomo.dashboard.sources import Files, Measurement
+    from homotomo.dashboard.model.sources import Files, Measurement
 
 PASSWORD_VARIABLE = "HOMOTOMO_PASSWORD"
 _EVERYWHERE = ("0.0.0.0", "::")
@@ -93,7 +93,7 @@ def _served(args: argparse.Namespace) -> "tuple[Files, Measurement] | None":
         if options or args.vacuum:
             raise InputError("Options for reading files were given, but no FILE.")
         return None
-    from homotomo.dashboard.sources import Files, measure
+    from homotomo.dashboard.model.sources import Files, measure
 
     files = Files(sources_at(args.files), sources_at(args.vacuum) if args.vacuum else (), options)
     return files, measure(files)

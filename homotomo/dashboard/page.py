@@ -7,29 +7,29 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 
-from homotomo.dashboard import plots
-from homotomo.dashboard.assets import ASSETS
-from homotomo.dashboard.components import Bridge, Text
-from homotomo.dashboard.fits import fit_parts
-from homotomo.dashboard.link import from_query, to_query
-from homotomo.dashboard.loading import Loader, open_measurement
-from homotomo.dashboard.markup import sentences, tag
-from homotomo.dashboard.parts import Part, View, direct
-from homotomo.dashboard.play import Player
-from homotomo.dashboard.scene import Scene
-from homotomo.dashboard.settings import TABS
-from homotomo.dashboard.sidebar import sidebar
-from homotomo.dashboard.sources import Files, Measurement
-from homotomo.dashboard.store import Store
-from homotomo.dashboard.updater import Updater
-from homotomo.dashboard.views.data import DataView
+from homotomo.dashboard.model.link import from_query, to_query
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import TABS
+from homotomo.dashboard.model.sources import Files, Measurement
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.process.assets import ASSETS
+from homotomo.dashboard.runtime.fits import fit_parts
+from homotomo.dashboard.runtime.loading import Loader, open_measurement
+from homotomo.dashboard.runtime.parts import Part, View, direct
+from homotomo.dashboard.runtime.play import Player
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.data.tab import DataView
 from homotomo.dashboard.views.density import DensityView
-from homotomo.dashboard.views.explore import Explore
+from homotomo.dashboard.views.explore.tab import Explore
 from homotomo.dashboard.views.export import Export
 from homotomo.dashboard.views.learn import Learn
-from homotomo.dashboard.views.orders import Orders
+from homotomo.dashboard.views.orders.tab import Orders
 from homotomo.dashboard.views.paper import Paper
+from homotomo.dashboard.views.sidebar import sidebar
 from homotomo.dashboard.views.studies import Studies
+from homotomo.dashboard.widgets import plots
+from homotomo.dashboard.widgets.components import Bridge, Text
+from homotomo.dashboard.widgets.markup import sentences, tag
 
 _VIEWS: dict[str, tuple[str, Callable[[Store, Updater], View]]] = {
     "explore": ("Explore", Explore),

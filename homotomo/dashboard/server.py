@@ -12,11 +12,11 @@ import panel as pn
 from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
-from homotomo.dashboard import workers
-from homotomo.dashboard.assets import ASSETS
+from homotomo.dashboard.model.sources import Files, Measurement
 from homotomo.dashboard.page import Dashboard
-from homotomo.dashboard.sources import Files, Measurement
-from homotomo.validation import InputError
+from homotomo.dashboard.process import workers
+from homotomo.dashboard.process.assets import ASSETS
+from homotomo.support.validation import InputError
 
 
 def prepare_process() -> None:

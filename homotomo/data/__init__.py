@@ -1,1 +1,1 @@
-"""Samples, their phases and their summary; reading and checking measured files."""
+"""Samples, their phases, their summary, their calibration and their checks."""

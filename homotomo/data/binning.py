@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from homotomo.arrays import Floats, Indices
 from homotomo.data.phases import Phases, continuous_phases, fixed_phases, invariant_phases
+from homotomo.support.arrays import Floats, Indices
+from homotomo.support.doubts import Doubt
 
 _CHUNK = 2**15  # samples at a time: the temporaries stay in the processor's cache
 _BINS_PER_UNIT = 300  # every multiple of 0.01 is an edge, so such an L cuts between bins
@@ -117,8 +118,9 @@ def _repeated_values(theta: Floats) -> Floats | None:
     return values
 
 
-def _degrees_warning(values: Floats) -> tuple[str, ...]:
+def _degrees_warning(values: Floats) -> tuple[Doubt, ...]:
     largest = np.abs(values).max()
     if largest < 20 or np.abs(4 * values - np.rint(4 * values)).max() > 1e-3:
         return ()
-    return (f"The phases are round numbers up to {largest:g}, like degrees, but count as radians.",)
+    found = f"The phases are round numbers up to {largest:g}, like degrees, but count as radians."
+    return (Doubt("round-phases", found),)

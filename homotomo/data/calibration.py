@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.arrays import Floats
 from homotomo.data.harmonics import fit_harmonic
 from homotomo.data.steps import find_step
 from homotomo.data.subsets import subsample
-from homotomo.validation import InputError
+from homotomo.support.arrays import Floats
+from homotomo.support.doubts import Doubt
+from homotomo.support.validation import InputError
 
 _FEWEST = 20
 _COARSEST = 2.0  # step in vacuum standard deviations beyond which Sheppard's correction fails
@@ -24,7 +25,7 @@ class Calibration:
     scale_error: float = 0.0
     offset_error: float = 0.0
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Doubt, ...] = ()
 
 
 def from_variance(variance: float | None) -> Calibration:
@@ -67,7 +68,7 @@ def calibration_sigma(w00: float, scale_error: float) -> float:
     return 2 * scale_error * abs(w00)
 
 
-def _doubts(record: Floats, mean: float, variance: float) -> tuple[str, ...]:
+def _doubts(record: Floats, mean: float, variance: float) -> tuple[Doubt, ...]:
     """Vacuum noise is Gaussian and white; a record that is not gives a wrong scale or error."""
     z = (record[:200_000] - mean) / math.sqrt(variance)
     noise = z.size**-0.5
@@ -78,13 +79,19 @@ def _doubts(record: Floats, mean: float, variance: float) -> tuple[str, ...]:
     doubts = []
     if abs(kurtosis) > max(0.2, 8 * math.sqrt(24) * noise):
         doubts.append(
-            f"The vacuum record is not Gaussian (excess kurtosis {kurtosis:.2f}). It may be "
-            "clipped, hold spikes, or not be vacuum, and then the scale is wrong."
+            Doubt(
+                "vacuum-not-gaussian",
+                f"The vacuum record is not Gaussian (excess kurtosis {kurtosis:.2f}). It may be "
+                "clipped, hold spikes, or not be vacuum, and then the scale is wrong.",
+            )
         )
     if abs(correlation) > max(0.2, 5 * noise):
         doubts.append(
-            f"Successive vacuum samples are correlated ({correlation:.2f}), as in a drifting "
-            "record or a time trace, so the calibration is less certain than stated."
+            Doubt(
+                "vacuum-correlated",
+                f"Successive vacuum samples are correlated ({correlation:.2f}), as in a drifting "
+                "record or a time trace, so the calibration is less certain than stated.",
+            )
         )
     return tuple(doubts)
 

@@ -10,16 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.arrays import Floats
-from homotomo.data.harmonics import Harmonic, fit_harmonic, waves
+from homotomo.data.harmonics import Harmonic, dependence, fit_harmonic, waves
 from homotomo.data.profile import Profile, phases_of, profile
 from homotomo.data.quadratures import Quadratures
-from homotomo.data.readers.options import option
-from homotomo.data.readers.values import dependence
 from homotomo.data.steps import find_step
 from homotomo.data.subsets import subsample
-from homotomo.text import plus_minus
-from homotomo.validation import InputError
+from homotomo.support.arrays import Floats
+from homotomo.support.doubts import Doubt, Remedy, Severity
+from homotomo.support.text import plus_minus
+from homotomo.support.validation import InputError
 
 _SIGMAS = 5.0
 FEWEST = 200  # with fewer samples the error estimates are themselves too noisy to test against
@@ -29,8 +28,8 @@ _LEAST_VARIANCE = 0.003  # 22 dB of squeezing
 _GLANCE = 5000
 _WIDE, _WIDEST = 22, 70  # the reach of 200 photons, and of a thermal state with that mean
 _CALIBRATE = (
-    "Check the calibration: give a vacuum record in the signal's units, or set "
-    f"{option('vacuum_variance')}."
+    Remedy("Check the calibration: give a vacuum record in the signal's units", ask=("vacuum",)),
+    Remedy("Or state the vacuum's variance", ask=("vacuum_variance",)),
 )
 
 
@@ -51,7 +50,7 @@ class DataReport:
     offset: float | None
     offset_error: float | None
     has_offset: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
 
 
 def check(data: Quadratures) -> DataReport:
@@ -67,10 +66,10 @@ def check(data: Quadratures) -> DataReport:
     )
 
 
-def faults(data: Quadratures) -> tuple[str, ...]:
+def faults(data: Quadratures) -> tuple[Doubt, ...]:
     """Look for phases in degrees, a wrong scale, an offset, clipping, drift and time traces."""
 
-    def compute() -> tuple[str, ...]:
+    def compute() -> tuple[Doubt, ...]:
         if len(data) < FEWEST:
             return tuple(_far_too_narrow(data))
         mean = _mean(data)
@@ -80,10 +79,10 @@ def faults(data: Quadratures) -> tuple[str, ...]:
     return data.summary.cache.get("faults", compute)
 
 
-def glaring_faults(data: Quadratures) -> tuple[str, ...]:
+def glaring_faults(data: Quadratures) -> tuple[Doubt, ...]:
     """The `faults`, if a few thousand samples show one. Clean data pay for that glance alone."""
 
-    def compute() -> tuple[str, ...]:
+    def compute() -> tuple[Doubt, ...]:
         x, theta = (subsample(values, _GLANCE) for values in (data.x, data.theta))
         few = Quadratures(x, theta, phase_invariant=data.phase_invariant, origin=data.origin)
         suspect = len(few) < FEWEST or _degrees(few) or _plain_faults(few, _mean(few))
@@ -95,10 +94,11 @@ def glaring_faults(data: Quadratures) -> tuple[str, ...]:
 def require_calibrated(data: Quadratures) -> None:
     """Refuse values that are plainly a digitiser's counts, or too wide for any method."""
     reach = data.summary.reach
-    if reach > _WIDEST or (reach > _WIDE and any(_CALIBRATE in text for text in faults(data))):
+    if reach > _WIDEST or (reach > _WIDE and any(d.remedies == _CALIBRATE for d in faults(data))):
         raise InputError(
             f"The quadratures reach {reach:.3g}, where the vacuum's reach about 3, so they look "
-            f"uncalibrated. {_CALIBRATE}"
+            f"uncalibrated.",
+            *_CALIBRATE,
         )
 
 
@@ -112,14 +112,14 @@ def _residuals(data: Quadratures, mean: Harmonic) -> tuple[Floats, Floats]:
     return subsample(data.x, _INSPECTED) - mean(theta), theta
 
 
-def _plain_faults(data: Quadratures, mean: Harmonic) -> list[str]:
+def _plain_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     """Those that do not depend on the order of the samples."""
     residual, theta = _residuals(data, mean)
     variance = fit_harmonic(residual**2, theta, 2 * mean.order)
     return [*_scale(variance, data), *_offset(data, mean), *_clipping(data)]
 
 
-def _degrees(data: Quadratures) -> list[str]:
+def _degrees(data: Quadratures) -> list[Doubt]:
     """Phases in degrees scramble the samples into a plausible, round state."""
     x, theta = subsample(data.x), subsample(phases_of(data))
     if np.ptp(theta) < 85 or data.origin.files:  # the reader has settled the unit of a file
@@ -127,8 +127,13 @@ def _degrees(data: Quadratures) -> list[str]:
     if dependence(x, np.radians(theta)) < max(8, 3 * dependence(x, theta)):
         return []
     return [
-        "The quadratures follow the phases as if those were in degrees, but they count as radians. "
-        "Convert them with numpy.radians."
+        Doubt(
+            "degrees-as-radians",
+            "The quadratures follow the phases as if those were in degrees, but they count as "
+            "radians.",
+            Remedy("Convert them with numpy.radians"),
+            severity=Severity.UNUSABLE,
+        )
     ]
 
 
@@ -137,31 +142,38 @@ def _offset_of(data: Quadratures, mean: Harmonic) -> tuple[float, float]:
     return float(mean.coefficients[0]), math.sqrt(variance)
 
 
-def _offset(data: Quadratures, mean: Harmonic) -> list[str]:
+def _offset(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     offset, error = _offset_of(data, mean)
     if not mean.has_constant or abs(offset) <= max(_SIGMAS * error, 0.01):
         return []
     return [
-        f"The mean has a constant offset of {plus_minus(offset, error)}, the same at every phase. "
-        f"No state gives that, so it probably comes from the detector, and it distorts W. "
-        f"{option('remove_offset')} subtracts it on reading a file."
+        Doubt(
+            "offset",
+            f"The mean has a constant offset of {plus_minus(offset, error)}, the same at every "
+            "phase. No state gives that, so it probably comes from the detector, and it distorts "
+            "W.",
+            Remedy("Subtract it on reading the files", {"remove_offset": True}),
+        )
     ]
 
 
-def _far_too_narrow(data: Quadratures) -> list[str]:
+def _far_too_narrow(data: Quadratures) -> list[Doubt]:
     """Volts show even in a few samples."""
     variance = float(data.x.var())
     return [_uncalibrated(variance)] if len(data) >= 20 and variance < _LEAST_VARIANCE else []
 
 
-def _uncalibrated(variance: float) -> str:
-    return (
+def _uncalibrated(variance: float) -> Doubt:
+    return Doubt(
+        "uncalibrated",
         f"The values look uncalibrated, like volts or a digitiser's counts: their variance is "
-        f"{variance:.3g}, where the vacuum's is 1/2. {_CALIBRATE}"
+        f"{variance:.3g}, where the vacuum's is 1/2.",
+        *_CALIBRATE,
+        severity=Severity.UNUSABLE,
     )
 
 
-def _scale(variance: Harmonic, data: Quadratures) -> list[str]:
+def _scale(variance: Harmonic, data: Quadratures) -> list[Doubt]:
     A, B, C = variance.coefficients
     product = A**2 - B**2 - C**2
     slope = 2 * np.array([A, -B, -C])
@@ -172,8 +184,13 @@ def _scale(variance: Harmonic, data: Quadratures) -> list[str]:
     typical = float(np.mean(variance(subsample(phases_of(data)))))
     if variance.has_constant and product + margin < 0.24:
         return [
-            f"The noise breaks the uncertainty relation: the least and greatest variances multiply "
-            f"to {max(product, 0):.3g}, and no state goes below 1/4. {_CALIBRATE}"
+            Doubt(
+                "impossible-scale",
+                "The noise breaks the uncertainty relation: the least and greatest variances "
+                f"multiply to {max(product, 0):.3g}, and no state goes below 1/4.",
+                *_CALIBRATE,
+                severity=Severity.UNUSABLE,
+            )
         ]
     step = data.origin.step or find_step(data.x)
     too_wide = product - margin > _LARGEST_NOISE**2 if variance.has_constant else typical > 1e3
@@ -181,7 +198,7 @@ def _scale(variance: Harmonic, data: Quadratures) -> list[str]:
     return [_uncalibrated(typical)] if too_wide or in_counts or typical < _LEAST_VARIANCE else []
 
 
-def _clipping(data: Quadratures) -> list[str]:
+def _clipping(data: Quadratures) -> list[Doubt]:
     """Samples piled up at an extreme, or a tail that stops where it should have gone on."""
     x = data.x
     step = data.origin.step or find_step(x)
@@ -196,24 +213,36 @@ def _clipping(data: Quadratures) -> list[str]:
     if piled < 1e-4 * x.size or not piled:
         return []
     return [
-        f"The signal looks clipped: {piled:,} samples ({100 * piled / x.size:.2g} %) sit at the "
-        f"ends of its range, {x.min():.3g} to {x.max():.3g}. The tails of W are then wrong."
+        Doubt(
+            "clipped",
+            f"The signal looks clipped: {piled:,} samples ({100 * piled / x.size:.2g} %) sit at "
+            f"the ends of its range, {x.min():.3g} to {x.max():.3g}. The tails of W are then "
+            "wrong.",
+            Remedy("Record at a lower gain"),
+        )
     ]
 
 
-def _correlation(data: Quadratures, mean: Harmonic) -> list[str]:
+def _correlation(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     residual = data.x[:_INSPECTED] - mean(phases_of(data)[:_INSPECTED])
     correlation = _with_next(residual)
     if abs(correlation) > 0.2:
         return [
-            f"Successive samples are correlated ({correlation:.2f}), as in a time trace, a scan "
-            "whose phases are missing or wrong, or strong drift. Those are not supported yet: "
-            "each sample must be a separate measurement, or the error bars are too small."
+            Doubt(
+                "correlated",
+                f"Successive samples are correlated ({correlation:.2f}), as in a time trace, a "
+                "scan whose phases are missing or wrong, or strong drift. Those are not "
+                "supported yet: each sample must be a separate measurement, or the error bars "
+                "are too small.",
+            )
         ]
     if data.phase_invariant and _with_next(residual**2 - np.mean(residual**2)) > 0.03:
         return [
-            "The noise swells and shrinks along the record, as in a scan without recorded phases. "
-            "Those are not supported yet, and such a state is not phase-invariant."
+            Doubt(
+                "unrecorded-scan",
+                "The noise swells and shrinks along the record, as in a scan without recorded "
+                "phases. Those are not supported yet, and such a state is not phase-invariant.",
+            )
         ]
     return []
 
@@ -225,7 +254,7 @@ def _with_next(values: Floats) -> float:
     return float(products.sum() / (values @ values)) if significant else 0.0
 
 
-def _drift(residual: Floats, theta: Floats, data: Quadratures) -> list[str]:
+def _drift(residual: Floats, theta: Floats, data: Quadratures) -> list[Doubt]:
     """Slow changes along the run that the phases do not account for."""
     time = (np.arange(residual.size) + 0.5) / residual.size
     slow = np.cos(np.pi * np.outer(np.arange(1, 9), time))
@@ -247,8 +276,11 @@ def _drift(residual: Floats, theta: Floats, data: Quadratures) -> list[str]:
         return []
     cause = "The phase may be scanning" if data.phase_invariant else "The phase may have slipped"
     return [
-        f"The signal drifts over the run: {' and '.join(found)}. {cause}, or the detector or the "
-        "state changed, and W is then a blend."
+        Doubt(
+            "drift",
+            f"The signal drifts over the run: {' and '.join(found)}. {cause}, or the detector or "
+            "the state changed, and W is then a blend.",
+        )
     ]
 
 

@@ -3,12 +3,13 @@
 Whatever the state, the mean of x has this form with n = 1 and its variance with n = 2.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.arrays import Floats
 from homotomo.data.subsets import chunks
+from homotomo.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,3 +52,19 @@ def fit_harmonic(values: Floats, theta: Floats, order: int) -> Harmonic:
     # A narrow arc of phases determines c in principle only: its variance grows a thousandfold.
     determined = abs((inverse @ gram)[0, 0] - 1) < 1e-4 and inverse[0, 0] * values.size < 1e3
     return Harmonic(order, coefficients, inverse @ scatter @ inverse, bool(determined))
+
+
+def dependence(x: Floats, theta: Floats) -> float:
+    """By how many standard deviations the distribution of x depends on θ (radians, modulo 2π)."""
+    phase_bins, x_bins = 24, 6
+    if x.size < 2 * phase_bins:
+        return 0.0
+    rows = np.floor(theta * (phase_bins / (2 * np.pi))).astype(np.intp) % phase_bins
+    columns = np.searchsorted(np.quantile(x, np.arange(1, x_bins) / x_bins), x)
+    counts = np.bincount(rows * x_bins + columns, minlength=phase_bins * x_bins).reshape(-1, x_bins)
+    counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / x.size
+    freedom = max((counts.shape[0] - 1) * (counts.shape[1] - 1), 1)
+    excess = np.sum((counts - expected) ** 2 / expected) - freedom
+    # One yardstick however many bins are filled, so that two foldings can be compared.
+    return float(excess / math.sqrt(2 * (phase_bins - 1) * (x_bins - 1)))

@@ -11,8 +11,9 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from homotomo.arrays import Complexes, Floats, Indices
-from homotomo.cache import cached_property
+from homotomo.support.arrays import Complexes, Floats, Indices
+from homotomo.support.cache import cached_property
+from homotomo.support.doubts import Doubt, Remedy
 
 UNLIMITED = 1000  # the `max_order` of phases that confuse no harmonics
 
@@ -45,7 +46,7 @@ class Phases:
     sizes: Floats
     shares: Floats
     max_order: int
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Doubt, ...] = ()
 
     @cached_property
     def weights(self) -> Floats:
@@ -191,11 +192,15 @@ def _separation(a: Floats | Indices, b: Floats | Indices, period: float) -> Floa
     return np.asarray(np.abs((a - b + period / 2) % period - period / 2))
 
 
-def _gap_warning(start: float, width: float, limit_degrees: float) -> tuple[str, ...]:
+def _gap_warning(start: float, width: float, limit_degrees: float) -> tuple[Doubt, ...]:
     if math.degrees(width) <= limit_degrees:
         return ()
     return (
-        f"The phases leave a gap of {math.degrees(width):.0f}°, from {math.degrees(start):.0f}° to "
-        f"{math.degrees(start + width):.0f}°. No weighting repairs that: W can be wrong by more "
-        "than its error bars.",
+        Doubt(
+            "phase-gap",
+            f"The phases leave a gap of {math.degrees(width):.0f}°, from "
+            f"{math.degrees(start):.0f}° to {math.degrees(start + width):.0f}°. No weighting "
+            "repairs that: W can be wrong by more than its error bars.",
+            Remedy("Measure at phases within the gap"),
+        ),
     )

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.arrays import Floats, Indices, frozen
 from homotomo.data.harmonics import Harmonic
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.subsets import chunks
+from homotomo.support.arrays import Floats, Indices, frozen
 
 
 @dataclass(frozen=True, eq=False)

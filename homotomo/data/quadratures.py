@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from homotomo.arrays import Floats, frozen
-from homotomo.cache import cached_property
 from homotomo.data import steps
 from homotomo.data.binning import histogram
 from homotomo.data.origin import Origin
 from homotomo.data.summary import Summary
-from homotomo.validation import InputError, finite_array, positive_number
+from homotomo.support.arrays import Floats, frozen
+from homotomo.support.cache import cached_property
+from homotomo.support.validation import InputError, finite_array, positive_number
 
 MAX_SAMPLES = 50_000_000
 _MAX_VALUE = 1e12

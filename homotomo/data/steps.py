@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from homotomo.arrays import Floats, Indices
 from homotomo.data.subsets import chunks, subsample
+from homotomo.support.arrays import Floats, Indices
+from homotomo.support.doubts import Doubt, Remedy
 
 _FINEST_STEP = 0.03  # its comb, beyond k = 200, is out of every method's reach
 _MOST_LEVELS = 4096
@@ -64,13 +65,17 @@ def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generato
     return np.asarray(np.abs(amplitudes) ** 2 / filled.sum(axis=1))
 
 
-def lost_detail(powers: Floats, samples: int, step: float) -> tuple[str, ...]:
+def lost_detail(powers: Floats, samples: int, step: float) -> tuple[Doubt, ...]:
     """A warning if the state has structure as fine as the steps, given `powers` from `spread`."""
     if powers.sum() - powers.size <= max(0.05**2 * samples, 10 + 6 * powers.size**0.5):
         return ()
     return (
-        f"The digitiser's steps, {step:.2g} in x, are too coarse for this state. Its finest "
-        "structure is lost, so W is blurred by more than its error bars.",
+        Doubt(
+            "coarse-steps",
+            f"The digitiser's steps, {step:.2g} in x, are too coarse for this state. Its finest "
+            "structure is lost, so W is blurred by more than its error bars.",
+            Remedy("Record at a higher gain"),
+        ),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from homotomo.arrays import Floats
+from homotomo.support.arrays import Floats
 
 _CHUNK = 1 << 16
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from homotomo.arrays import Complexes, Floats, Indices, frozen
-from homotomo.cache import MEGABYTE, Cache, cached_property
 from homotomo.data.phases import Phases
+from homotomo.support.arrays import Complexes, Floats, Indices, frozen
+from homotomo.support.cache import MEGABYTE, Cache, cached_property
+from homotomo.support.doubts import Doubt
 
 _CACHE_BYTES = 8 * MEGABYTE
 
@@ -23,7 +24,7 @@ class Summary:
     """
 
     def __init__(
-        self, x: Floats, counts: Floats, phases: Phases, warnings: tuple[str, ...] = ()
+        self, x: Floats, counts: Floats, phases: Phases, warnings: tuple[Doubt, ...] = ()
     ) -> None:
         self.x, self.counts, self.phases = frozen(x), frozen(counts), phases
         self.samples = round(float(phases.sizes.sum()))

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from homotomo.arrays import Floats
 from homotomo.export.plain import one_line
-from homotomo.validation import InputError
+from homotomo.support.arrays import Floats
+from homotomo.support.validation import InputError
 
 DPI = 300
 

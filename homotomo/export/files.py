@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from homotomo.validation import InputError
+from homotomo.support.validation import InputError
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:

@@ -16,8 +16,8 @@ from homotomo.analysis.cuts import Cut
 from homotomo.export.figures import heatmap, literal, new_figure, render
 from homotomo.export.results import Results
 from homotomo.methods.estimate import Estimate, centred_axis
-from homotomo.reconstruct import METHODS
-from homotomo.validation import InputError
+from homotomo.methods.registry import METHODS
+from homotomo.support.validation import InputError
 
 _WIDTH = 7.0  # inches, like the next five: both columns of a journal's page
 _LEFT, _BELOW, _GAP, _COLOUR_BAR, _LINE = 0.68, 0.45, 0.2, 0.85, 0.14

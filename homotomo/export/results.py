@@ -8,7 +8,7 @@ from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import MAX_POINTS, Estimate, default_extent
 from homotomo.states import State
-from homotomo.validation import InputError, finite_array, positive_number, whole_number
+from homotomo.support.validation import InputError, finite_array, positive_number, whole_number
 
 POINTS = 201
 THROUGH = (1.0, 0.0)

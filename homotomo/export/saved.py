@@ -10,16 +10,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from homotomo.cache import cached_property
 from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
-from homotomo.data.readers import Source, limits, sources_at
-from homotomo.data.readers.npy import read_npz
-from homotomo.data.readers.sources import PathLike, blaming, require_unpackable
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.methods.estimate import Estimate
-from homotomo.recipe import Recipe
-from homotomo.validation import InputError, real_number, warn
+from homotomo.methods.recipe import Recipe
+from homotomo.reading import Source, limits, sources_at
+from homotomo.reading.formats.npy import read_npz
+from homotomo.reading.sources import PathLike, errors_naming, require_unpackable
+from homotomo.support.cache import cached_property
+from homotomo.support.validation import InputError, real_number, warn
 
 SUFFIX = ".homotomo"
 VERSION = 1
@@ -121,7 +121,7 @@ def analysis_bytes(analysis: Analysis) -> bytes:
 
 def read_analysis(source: Source) -> Analysis:
     """Open an uploaded or a local file, issuing no warnings. Every failure is an `InputError`."""
-    with blaming(source.name):
+    with errors_naming(source.name):
         manifest = _manifest(source)
         entries = _entry(manifest, "estimates", list)
         limits.require_at_most(len(entries), _MAX_ESTIMATES, "estimates")

@@ -6,15 +6,15 @@ from pathlib import PurePath
 from numpy.typing import ArrayLike
 
 from homotomo.data.quadratures import Quadratures
-from homotomo.data.readers.sources import PathLike
 from homotomo.export.files import require_writable, write_atomically
 from homotomo.export.results import POINTS, THROUGH, Results
 from homotomo.export.saved import SUFFIX, Analysis, analysis_bytes
 from homotomo.export.tables import csv_bytes, npz_bytes, require_table
 from homotomo.methods.estimate import Estimate
-from homotomo.recipe import Recipe
+from homotomo.methods.recipe import Recipe
+from homotomo.reading.sources import PathLike
 from homotomo.states import State
-from homotomo.validation import InputError
+from homotomo.support.validation import InputError
 
 _TABLE_WRITERS = {".csv": csv_bytes, ".npz": npz_bytes}
 _SUFFIXES = (*_TABLE_WRITERS, ".png", ".svg", ".pdf", SUFFIX)

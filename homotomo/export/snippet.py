@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from homotomo.recipe import Recipe
+from homotomo.methods.recipe import Recipe
 from homotomo.states import NAMED, State
-from homotomo.validation import InputError, whole_number
+from homotomo.support.validation import InputError, whole_number
 
 _LINE = 88
 

@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 from homotomo.analysis.assessment import doubts
 from homotomo.analysis.cuts import Cut
 from homotomo.analysis.density import Density
-from homotomo.data.readers.names import INVARIANT_COLUMN
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line
 from homotomo.export.results import Results
 from homotomo.methods.estimate import Estimate, centred_axis
-from homotomo.methods.series import Series
-from homotomo.recipe import Recipe
-from homotomo.text import settings_text
-from homotomo.validation import InputError
+from homotomo.methods.recipe import Recipe
+from homotomo.methods.series.estimate import Series
+from homotomo.reading.names import INVARIANT_COLUMN
+from homotomo.support.text import settings_text
+from homotomo.support.validation import InputError
 
 _ROWS = 50_000  # formatted at a time
 _STATISTICAL = "sigma_W is the statistical standard error; it leaves out truncation bias."

@@ -8,13 +8,15 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from homotomo.arrays import Complexes, Floats, frozen
-from homotomo.blas import one_thread
-from homotomo.cache import cached_property
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
-from homotomo.text import plus_minus, settings_text
-from homotomo.validation import InputError, finite_array, positive_number, whole_number
+from homotomo.support.arrays import Complexes, Floats, frozen
+from homotomo.support.blas import one_thread
+from homotomo.support.cache import cached_property
+from homotomo.support.doubts import Doubt, Remedy, Severity
+from homotomo.support.notebook import wigner_image
+from homotomo.support.text import plus_minus, settings_text
+from homotomo.support.validation import InputError, finite_array, positive_number, whole_number
 
 MAX_DIMENSION = 400
 MAX_POINTS = 2001
@@ -39,8 +41,11 @@ class Estimate(ABC):
     def __init__(self, summary: Summary) -> None:
         if summary.phases.kind == "fixed" and summary.phases.sizes.size == 1:
             raise InputError(
-                "All samples share one phase, which does not determine W. If the state is the "
-                "same at every phase, declare it phase-invariant."
+                "All samples share one phase, which does not determine W.",
+                Remedy(
+                    "If the state is the same at every phase, declare it phase-invariant",
+                    {"phase_invariant": True},
+                ),
             )
         self.summary = summary
 
@@ -70,8 +75,8 @@ class Estimate(ABC):
         return math.inf
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt this estimate, a sentence each. `assess` looks for more."""
+    def warnings(self) -> tuple[Doubt, ...]:
+        """Reasons to doubt this estimate. `assess` looks for more."""
         return self.summary.warnings + self._doubts()
 
     @abstractmethod
@@ -108,9 +113,8 @@ class Estimate(ABC):
 
     def plot(self, extent: float | None = None, points: int = 201) -> Any:
         """A HoloViews image of W, for notebooks."""
-        from homotomo.notebook import wigner_image  # loads the web stack, so only on demand
-
-        return wigner_image(self.on_grid(extent, points))
+        grid = self.on_grid(extent, points)
+        return wigner_image(grid.q, grid.values, f"{self.label} ({settings_text(self.settings)})")
 
     def __repr__(self) -> str:
         return (
@@ -118,7 +122,13 @@ class Estimate(ABC):
             f"W(0,0) = {plus_minus(self.wigner(0, 0), self.sigma(0, 0))}>"
         )
 
-    def _doubts(self) -> tuple[str, ...]:
+    def doubt(
+        self, code: str, statement: str, *remedies: Remedy, severity: Severity = Severity.DOUBTFUL
+    ) -> Doubt:
+        """A doubt that concerns this method alone."""
+        return Doubt(code, statement, *remedies, severity=severity, concerns=self.method)
+
+    def _doubts(self) -> tuple[Doubt, ...]:
         return ()
 
     @abstractmethod
@@ -172,6 +182,11 @@ def centred_axis(extent: float, points: int) -> Floats:
 def default_extent(summary: Summary) -> float:
     """Half the width of a map that holds the state."""
     return float(max(6, math.ceil(summary.reach)))
+
+
+def finest_wave_number(summary: Summary) -> float:
+    """A wave number above any in W: fringes between parts a distance d apart have k = d."""
+    return max(2 * summary.reach + 4, 12)
 
 
 @one_thread()

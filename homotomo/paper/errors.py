@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from homotomo.analysis.convergence import against_radial_order, stopping_order
-from homotomo.arrays import Floats
-from homotomo.methods.series import Series
+from homotomo.methods.registry import METHODS
+from homotomo.methods.series.estimate import Series
 from homotomo.paper.presets import EXPERIMENT, MIXTURE, NAMES, SEED, SIZES, THERMAL, Preset
 from homotomo.paper.sheet import Curve, Plot, Sheet, Sheets, panel_by_panel, strengths
-from homotomo.reconstruct import METHODS
 from homotomo.studies.accuracy import Distances, iter_distances
 from homotomo.studies.plan import recipes_of
 from homotomo.studies.scatter import Scatter, iter_bootstrap, iter_monte_carlo
+from homotomo.support.arrays import Floats
 
 _J = 100_000
 _FULL_SETS = 1000

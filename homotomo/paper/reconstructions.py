@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
 from homotomo.analysis.distances import grid_distance, target_grid
-from homotomo.methods.backprojection import BackProjection, kernel
+from homotomo.methods.backprojection.estimate import BackProjection, kernel
 from homotomo.methods.estimate import Estimate, centred_axis
-from homotomo.methods.series import Series
+from homotomo.methods.registry import METHODS
+from homotomo.methods.series.estimate import Series
 from homotomo.paper.presets import SIZES, Preset
 from homotomo.paper.sheet import Curve, Map, Plot, Sheets, panel_by_panel, strengths
-from homotomo.reconstruct import METHODS
 from homotomo.states import State
 
 _POINTS = 201

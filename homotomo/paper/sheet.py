@@ -2,12 +2,9 @@
 
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from homotomo.arrays import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from homotomo.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,18 +64,6 @@ class Sheet:
     done: int
     total: int
     title: str = ""
-
-    def figure(self) -> "Figure":
-        """A new matplotlib figure. Save it with `export.figures.render`."""
-        from homotomo.paper.drawing import draw
-
-        return draw(self)
-
-    def render(self, format: str = "png", dpi: int = 110) -> bytes:
-        """The figure as a "png", "svg" or "pdf" file. The default resolution suits a screen."""
-        from homotomo.export.figures import render
-
-        return render(self.figure(), format, dpi)
 
 
 Sheets = Generator[Sheet, None, None]

@@ -9,7 +9,7 @@ from pathlib import Path
 from homotomo.export.files import require_writable, write_atomically
 from homotomo.paper.catalogue import FIGURES, PaperFigure
 from homotomo.paper.sheet import Sheet
-from homotomo.validation import InputError
+from homotomo.support.validation import InputError
 
 _FORMATS = ("png", "pdf")
 _DPI = 200
@@ -39,8 +39,16 @@ def draw_all(
                 if progress is not None:
                     progress(figure, sheet)
         for format, path in zip(_FORMATS, paths[key], strict=True):
-            write_atomically(path, sheet.render(format, _DPI))
+            write_atomically(path, drawn_bytes(sheet, format, _DPI))
     return every
+
+
+def drawn_bytes(sheet: Sheet, format: str = "png", dpi: int = 110) -> bytes:
+    """The figure as a "png", "svg" or "pdf" file. The default resolution suits a screen."""
+    from homotomo.export.figures import render  # matplotlib loads only to draw
+    from homotomo.paper.drawing import draw
+
+    return render(draw(sheet), format, dpi)
 
 
 def _made(folder: str | os.PathLike[str]) -> Path:

@@ -9,12 +9,12 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
-from homotomo import fock
-from homotomo.arrays import Complexes, Floats, Seed
-from homotomo.cache import cached_property
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
+from homotomo.maths import fock
 from homotomo.states.parameters import checked, loss_fraction, number
-from homotomo.validation import InputError, finite_array, real_number, warn, whole_number
+from homotomo.support.arrays import Complexes, Floats, Seed
+from homotomo.support.cache import cached_property
+from homotomo.support.validation import InputError, finite_array, real_number, warn, whole_number
 
 Sampler = Callable[[Floats, np.random.Generator], Floats]
 """Draws one x for each of the phases given."""

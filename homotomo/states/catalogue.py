@@ -9,13 +9,13 @@ from typing import TypeVar
 import numpy as np
 from scipy.special import gammaln
 
-from homotomo import fock
-from homotomo.arrays import Complexes, Floats
+from homotomo.maths import fock
 from homotomo.states.base import Sampler, State
 from homotomo.states.gaussian import REACH_IN_SIGMAS, Gaussian, GaussianState, normal_density
 from homotomo.states.matrix import MatrixState, pure
 from homotomo.states.parameters import choice, loss_fraction, number
-from homotomo.validation import InputError
+from homotomo.support.arrays import Complexes, Floats
+from homotomo.support.validation import InputError
 
 NAMED: dict[str, type[State]] = {}
 """The named states by their short, URL-safe names, in the order a menu should list them."""

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from homotomo import fock
-from homotomo.arrays import Complexes, Floats, Indices, frozen
+from homotomo.maths import fock
+from homotomo.support.arrays import Complexes, Floats, Indices, frozen
 
 _MAX_CELLS = 1 << 20
 # A cell spans this many radians of the fastest oscillation of the density.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from homotomo.arrays import Complexes, Floats
 from homotomo.states.base import Sampler, State
+from homotomo.support.arrays import Complexes, Floats
 
 # One Gaussian sample in 10⁵ lies further from the mean than this many standard deviations.
 REACH_IN_SIGMAS = 4.42

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from homotomo import fock
-from homotomo.arrays import Complexes, Floats, frozen
-from homotomo.blas import one_thread
-from homotomo.cache import MEGABYTE, cached
+from homotomo.maths import fock
 from homotomo.states.base import Sampler, State
 from homotomo.states.envelope import Envelope
-from homotomo.validation import InputError
+from homotomo.support.arrays import Complexes, Floats, frozen
+from homotomo.support.blas import one_thread
+from homotomo.support.cache import MEGABYTE, cached
+from homotomo.support.validation import InputError
 
 _NEGLIGIBLE_WEIGHT = 1e-16
 _BEYOND_REACH = 1e-5

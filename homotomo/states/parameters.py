@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import param
 
-from homotomo.validation import InputError, real_number, whole_number
+from homotomo.support.validation import InputError, real_number, whole_number
 
 
 def number(

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.analysis.distances import frobenius_distance, l2_distance
-from homotomo.arrays import Floats, frozen
 from homotomo.data.quadratures import MAX_SAMPLES
 from homotomo.methods.estimate import MAX_DIMENSION
-from homotomo.recipe import Recipe
+from homotomo.methods.recipe import Recipe
 from homotomo.states import State
 from homotomo.studies.plan import (
     MAX_SETS,
@@ -28,7 +27,9 @@ from homotomo.studies.plan import (
     recipes_of,
 )
 from homotomo.studies.tasks import in_order
-from homotomo.validation import InputError, finite_array, whole_number
+from homotomo.support.arrays import Floats, frozen
+from homotomo.support.doubts import Doubt
+from homotomo.support.validation import InputError, finite_array, whole_number
 
 _MAX_SIZES = 100
 
@@ -140,7 +141,7 @@ def _measured(
     target: State,
     dim: int,
     index: int,
-) -> tuple[Floats, tuple[str, ...]]:
+) -> tuple[Floats, tuple[Doubt, ...]]:
     """d_L2 and d_F of each method; and for the first of the largest data sets, the doubts."""
     k, place = divmod(index, len(sizes))
     summary = simulation.summary(sizes[place], k)
@@ -150,10 +151,14 @@ def _measured(
     return np.array([l2, frobenius]), doubts(recipes, estimates) if index == len(sizes) - 1 else ()
 
 
-def _unfair(recipes: Sequence[Recipe]) -> tuple[str, ...]:
+def _unfair(recipes: Sequence[Recipe]) -> tuple[Doubt, ...]:
     return tuple(
-        f"{recipe.label} estimates the state before the detector, but its distance is to the "
-        "state that was sampled."
+        Doubt(
+            "unfair-target",
+            f"{recipe.label} estimates the state before the detector, but its distance is to the "
+            "state that was sampled.",
+            concerns=recipe.method,
+        )
         for recipe in recipes
         if recipe.corrects_loss
     )

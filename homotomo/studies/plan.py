@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
-from homotomo.recipe import Recipe
-from homotomo.reconstruct import METHODS
+from homotomo.methods.recipe import Recipe
+from homotomo.methods.registry import METHODS
 from homotomo.states import State
-from homotomo.validation import InputError, warn, whole_number
+from homotomo.support.doubts import Doubt
+from homotomo.support.validation import InputError, warn, whole_number
 
 MAX_SETS = 100_000
 
@@ -37,7 +38,7 @@ class Study:
     recipes: tuple[Recipe, ...]
     done: int
     total: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -95,11 +96,11 @@ def _recipe(choice: object) -> Recipe:
     return Recipe(name, method.own(settings))
 
 
-def doubts(recipes: Sequence[Recipe], estimates: Sequence[Estimate]) -> tuple[str, ...]:
+def doubts(recipes: Sequence[Recipe], estimates: Sequence[Estimate]) -> tuple[Doubt, ...]:
     """The estimates' warnings: those about the phases once, and the rest under their labels."""
     shared = estimates[0].summary.phases.warnings
     return shared + tuple(
-        f"{recipe.label}: {sentence}"
+        sentence.headed(recipe.label)
         for recipe, estimate in zip(recipes, estimates, strict=True)
         for sentence in estimate.warnings
         if sentence not in shared

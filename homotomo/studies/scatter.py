@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from homotomo.arrays import Floats, frozen
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
-from homotomo.recipe import Recipe
+from homotomo.methods.recipe import Recipe
 from homotomo.states import State
 from homotomo.studies.plan import (
     MAX_SETS,
@@ -28,7 +27,9 @@ from homotomo.studies.plan import (
     recipes_of,
 )
 from homotomo.studies.tasks import in_order
-from homotomo.validation import InputError, finite_array, whole_number
+from homotomo.support.arrays import Floats, frozen
+from homotomo.support.doubts import Doubt
+from homotomo.support.validation import InputError, finite_array, whole_number
 
 # σ_W costs as much as the rest of a fit, and hardly varies between data sets.
 _DIRECT_SETS = 20
@@ -162,7 +163,7 @@ class _Reading(NamedTuple):
 
     values: Floats
     direct: Floats | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Doubt, ...] = ()
 
 
 def _stages(

@@ -9,8 +9,8 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from typing import TypeVar
 
-from homotomo.blas import one_thread
-from homotomo.validation import InputError
+from homotomo.support.blas import one_thread
+from homotomo.support.validation import InputError
 
 _T = TypeVar("_T")
 

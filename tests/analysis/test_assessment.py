@@ -4,7 +4,7 @@ import pytest
 import homotomo as ht
 from homotomo.analysis.bias import bias_warnings
 from homotomo.analysis.negativity import negativity
-from homotomo.methods.series import Series
+from homotomo.methods.series.estimate import Series
 
 CLASSICAL = {
     "vacuum": (ht.states.Vacuum(), None),
@@ -98,7 +98,7 @@ def test_noise_is_not_taken_for_bias():
 def test_too_few_phases_for_the_state_are_pointed_out(phases, flagged):
     summary = ht.states.Cat().sample(200_000, 0, phases).summary
     sentences = bias_warnings(Series(summary, 6, min(phases - 1, 14), 36))
-    assert any("measure at more phases" in sentence for sentence in sentences) == flagged
+    assert any("Measure at more phases" in sentence for sentence in sentences) == flagged
 
 
 @pytest.mark.parametrize("method", [ht.series, ht.backprojection])

@@ -3,7 +3,7 @@ import pytest
 
 import homotomo as ht
 from homotomo.analysis import convergence
-from homotomo.methods.backprojection import BackProjection
+from homotomo.methods.backprojection.estimate import BackProjection
 
 STATE = ht.states.Cat(1.2, rotation=0.6)
 

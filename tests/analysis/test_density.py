@@ -9,9 +9,9 @@ import homotomo as ht
 from homotomo import states
 from homotomo.analysis.density import Density
 from homotomo.analysis.functionals import fidelity_to
-from homotomo.methods.backprojection import BackProjection
-from homotomo.methods.maxlik import MaxLik
-from homotomo.methods.series import Series
+from homotomo.methods.backprojection.estimate import BackProjection
+from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.series.estimate import Series
 
 METHODS = {
     "series": lambda summary: Series(summary, 5.5, 7, 16),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import homotomo as ht
-from homotomo.text import plus_minus
+from homotomo.support.text import plus_minus
 
 
 @pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")

@@ -7,10 +7,10 @@ import pytest
 
 import homotomo as ht
 from homotomo.cli import main
-from homotomo.data.readers import ReadOptions
 from homotomo.export.saved import Analysis, analysis_bytes, open_analysis
 from homotomo.export.saving import save
-from homotomo.reconstruct import METHODS
+from homotomo.methods.registry import METHODS
+from homotomo.reading import ReadOptions
 from tests.export.examples import RECIPES, STATE, measured
 
 
@@ -57,7 +57,7 @@ def test_json_gives_the_librarys_numbers(result, index, flags):
 def test_the_json_keys_are_kept(result):
     common = {"samples", "method", "settings", "chosen", "notes", "warnings", "w00", "w00_sigma"}
     common |= {"w00_calibration_sigma", "minimum", "minimum_sigma", "minimum_at"}
-    common |= {"negativity_significant", "negativity_significance"}
+    common |= {"negativity_significant", "negativity_significance", "doubts"}
     derived = {"populations", "mean_photons", "purity", "negative_volume"}
     derived |= {"squeezing_db", "squeezing_angle"}
     assert set(result("run.npz")) == common

@@ -3,9 +3,9 @@ import pytest
 
 from homotomo import load, states
 from homotomo.data import calibration
-from homotomo.data.readers import ReadError
-from homotomo.validation import InputError
-from tests.data.readers.files import (
+from homotomo.reading import ReadError
+from homotomo.support.validation import InputError
+from tests.reading.files import (
     THETA,
     X,
     assert_holds,

@@ -3,7 +3,7 @@ import pytest
 
 from homotomo import Quadratures, states
 from homotomo.data.checks import check
-from tests.data.readers.files import measure, npy, samples
+from tests.reading.files import measure, npy, samples
 
 J = 30_000
 TIME = np.linspace(0, 1, J)
@@ -63,7 +63,7 @@ def test_offset_is_told_from_a_displacement(sweep):
     assert report.has_offset
     assert report.offset == pytest.approx(-0.26, abs=3 * report.offset_error)
     (warning,) = report.warnings
-    assert "--remove-offset" in warning
+    assert warning.remedies[0].values == {"remove_offset": True}
 
 
 def test_two_phases_give_no_offset_but_a_gap():

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from homotomo.data.phases import UNLIMITED
-from homotomo.methods.backprojection import BackProjection
-from homotomo.methods.series import Series
+from homotomo.methods.backprojection.estimate import BackProjection
+from homotomo.methods.series.estimate import Series
 from tests import direct
 
 J = 60_000

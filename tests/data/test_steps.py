@@ -4,7 +4,7 @@ import pytest
 from homotomo import states
 from homotomo.data.checks import check
 from homotomo.data.steps import find_step
-from tests.data.readers.files import npy, samples
+from tests.reading.files import npy, samples
 
 J = 200_000
 SIGMA = 0.5**0.5

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from homotomo import Quadratures
-from homotomo.validation import InputError
+from homotomo.support.validation import InputError
 from tests import direct
 
 

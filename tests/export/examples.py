@@ -3,7 +3,7 @@
 from functools import cache
 
 import homotomo as ht
-from homotomo.recipe import Recipe
+from homotomo.methods.recipe import Recipe
 
 STATE = ht.states.Coherent(0.7, rotation=0.6)
 RECIPES = (

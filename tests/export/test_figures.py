@@ -10,7 +10,7 @@ import homotomo as ht
 from homotomo.export.figures import heatmap, literal, new_figure, render
 from homotomo.export.publication import figure_bytes, publication_figure
 from homotomo.export.results import Results
-from homotomo.reconstruct import METHODS
+from homotomo.methods.registry import METHODS
 from tests.export.examples import STATE, measured
 
 

@@ -13,9 +13,9 @@ from scipy.special import eval_chebyu
 
 import homotomo as ht
 from homotomo.data.origin import Origin
-from homotomo.data.readers import limits
 from homotomo.export.saved import Analysis, analysis_bytes, open_analysis
 from homotomo.export.saving import save
+from homotomo.reading import limits
 from tests.export.examples import RECIPES, STATE, measured
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=300)

@@ -4,7 +4,7 @@ import pytest
 import homotomo as ht
 from homotomo.export.saving import save
 from homotomo.export.snippet import Files, Saved, Simulated, as_python
-from homotomo.recipe import Recipe
+from homotomo.methods.recipe import Recipe
 from tests.export.examples import STATE, measured
 
 SERIES = Recipe("series", {"L": np.float64(6), "N": np.int64(2), "M": 9, "shrink": np.True_})

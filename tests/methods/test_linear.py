@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from homotomo import Quadratures
-from homotomo.methods.backprojection import BackProjection, kernel
-from homotomo.methods.series import Series
-from homotomo.validation import InputError
+from homotomo.methods.backprojection.estimate import BackProjection, kernel
+from homotomo.methods.series.estimate import Series
+from homotomo.support.validation import InputError
 from tests import direct
 
 METHODS = {

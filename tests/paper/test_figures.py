@@ -12,9 +12,11 @@ import pytest
 from matplotlib.image import imread
 
 import homotomo as ht
+from homotomo.methods.registry import METHODS
 from homotomo.paper import FIGURES, errors
+from homotomo.paper.drawing import draw
 from homotomo.paper.presets import CAT
-from homotomo.reconstruct import METHODS
+from homotomo.paper.writing import drawn_bytes
 
 
 @functools.cache
@@ -41,7 +43,7 @@ def test_figures_grow_to_their_whole_with_labelled_axes(key):
     assert done == sorted(set(done))
     assert {sheet.total for sheet in sheets(key)} == {done[-1]}
     assert len(last.panels) == np.prod(last.shape)
-    figure = last.figure()
+    figure = draw(last)
     assert figure.get_suptitle() == FIGURES[key].title
     for axes in figure.axes[: len(last.panels)]:
         assert axes.get_xlabel()
@@ -50,13 +52,13 @@ def test_figures_grow_to_their_whole_with_labelled_axes(key):
 
 @pytest.mark.parametrize("key", ["cat", "cuts", "scatter", "cat-distance"])
 def test_the_first_partial_result_can_be_drawn_at_the_final_size(key):
-    first, last = (imread(io.BytesIO(sheets(key)[i].render(dpi=30))) for i in (0, -1))
+    first, last = (imread(io.BytesIO(drawn_bytes(sheets(key)[i], dpi=30))) for i in (0, -1))
     assert first.shape == last.shape
     assert not np.array_equal(first, last)
 
 
 def test_maps_have_square_pixels_and_one_scale_centred_on_zero():
-    *maps, bar = sheets("cat")[-1].figure().axes
+    *maps, bar = draw(sheets("cat")[-1]).axes
     [(low, high)] = {axes.images[0].get_clim() for axes in maps}
     assert -low == high >= 1 / np.pi - 1e-9
     assert {axes.get_aspect() for axes in maps} == {1}
@@ -66,7 +68,7 @@ def test_maps_have_square_pixels_and_one_scale_centred_on_zero():
 def test_threads_draw_the_same_picture_and_leave_the_settings_alone():
     sheet, before = sheets("cuts")[-1], matplotlib.rcParams.copy()
     with ThreadPoolExecutor(3) as threads:
-        assert len(set(threads.map(lambda _: sheet.render(dpi=30), range(3)))) == 1
+        assert len(set(threads.map(lambda _: drawn_bytes(sheet, dpi=30), range(3)))) == 1
     assert dict.items(matplotlib.rcParams) == dict.items(before)
 
 

@@ -8,7 +8,7 @@ import pytest
 import qutip
 
 from homotomo import states
-from homotomo.validation import InputError, ResultWarning
+from homotomo.support.validation import InputError, ResultWarning
 
 KINDS = list(states.NAMED.values())
 

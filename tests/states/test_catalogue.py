@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import qutip
 
-from homotomo import fock, states
+from homotomo import states
+from homotomo.maths import fock
 
 DIM = 110
 AXIS = np.linspace(-5, 5, 23)

@@ -5,7 +5,8 @@ import pytest
 import qutip
 from scipy import stats
 
-from homotomo import fock, states
+from homotomo import states
+from homotomo.maths import fock
 from homotomo.states.envelope import Envelope
 
 LOPSIDED = states.from_density_matrix(qutip.rand_dm(9, seed=2))

@@ -1,1 +1,1 @@
-"""One small view a file. Each declares its `parts`, and the updater draws those that changed."""
+"""A file or folder for each tab. A view declares its `parts`, and those that change are drawn."""

@@ -9,19 +9,19 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from homotomo.analysis.density import Density, Measured, Numbers
-from homotomo.analysis.fit import goodness_of_fit
-from homotomo.dashboard import colours, plots
-from homotomo.dashboard.components import Text
-from homotomo.dashboard.controls import segmented
-from homotomo.dashboard.drawings import Gallery, rendered
-from homotomo.dashboard.fits import background, bootstrap_part
-from homotomo.dashboard.markup import Html, hint, joined, sentences, tag
-from homotomo.dashboard.parts import Lane, Part, direct
-from homotomo.dashboard.scene import Scene
-from homotomo.dashboard.settings import Settings
-from homotomo.dashboard.store import Store
-from homotomo.dashboard.updater import Updater
-from homotomo.dashboard.views.notes import Notes
+from homotomo.analysis.goodness import goodness_of_fit
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import Settings
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.runtime.fits import background, bootstrap_part
+from homotomo.dashboard.runtime.parts import Lane, Part, direct
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.notes import Notes
+from homotomo.dashboard.widgets import colours, plots
+from homotomo.dashboard.widgets.components import Text
+from homotomo.dashboard.widgets.controls import segmented
+from homotomo.dashboard.widgets.drawings import Gallery, rendered
+from homotomo.dashboard.widgets.markup import Html, hint, joined, sentences, tag
 
 # Phase goes round, so its colours do too. They come from Okabe and Ito's set.
 _CYCLE = ("#0072B2", "#009E73", "#F0E442", "#D55E00", "#0072B2")

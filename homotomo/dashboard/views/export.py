@@ -6,16 +6,17 @@ from urllib.parse import urlencode
 
 import panel_material_ui as pmui
 
-from homotomo.dashboard import plots, workers
-from homotomo.dashboard.components import Text
-from homotomo.dashboard.controls import button
-from homotomo.dashboard.exporting import Order, python_for
-from homotomo.dashboard.link import to_query
-from homotomo.dashboard.markup import hint, joined, snippet, tag
-from homotomo.dashboard.parts import Part, direct
-from homotomo.dashboard.scene import Scene
-from homotomo.dashboard.store import Store
-from homotomo.dashboard.updater import Updater
+from homotomo.dashboard.model.exporting import Order, python_for
+from homotomo.dashboard.model.link import to_query
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.process import workers
+from homotomo.dashboard.runtime.parts import Part, direct
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.widgets import plots
+from homotomo.dashboard.widgets.components import Text
+from homotomo.dashboard.widgets.controls import button
+from homotomo.dashboard.widgets.markup import hint, joined, snippet, tag
 from homotomo.export.saved import SUFFIX
 
 _NO_LINK = "A link cannot carry a measurement. To share this view, save the analysis."

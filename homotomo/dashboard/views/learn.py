@@ -8,16 +8,16 @@ import numpy as np
 from bokeh import models
 
 from homotomo.analysis.distances import target_grid
-from homotomo.analysis.teaching import zernike_projections, zernike_term
-from homotomo.dashboard import colours, plots
-from homotomo.dashboard.components import Text
-from homotomo.dashboard.controls import button, setting
-from homotomo.dashboard.markup import hint, joined, tag
-from homotomo.dashboard.parts import Part, direct
-from homotomo.dashboard.scene import Scene
-from homotomo.dashboard.store import Store
-from homotomo.dashboard.updater import Updater
-from homotomo.dashboard.views.lessons import LESSONS, open_lesson
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.runtime.parts import Part, direct
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.lessons import LESSONS, open_lesson
+from homotomo.dashboard.widgets import colours, plots
+from homotomo.dashboard.widgets.components import Text
+from homotomo.dashboard.widgets.controls import button, setting
+from homotomo.dashboard.widgets.markup import hint, joined, tag
+from homotomo.maths.zernike_terms import zernike_projections, zernike_term
 from homotomo.methods.estimate import centred_axis
 from homotomo.states import State
 

@@ -6,17 +6,19 @@ from dataclasses import asdict
 import panel as pn
 import panel_material_ui as pmui
 
-from homotomo.dashboard import plots, workers
-from homotomo.dashboard.components import Text
-from homotomo.dashboard.controls import button
-from homotomo.dashboard.jobs import Draw, Job, Stages
-from homotomo.dashboard.markup import hint
-from homotomo.dashboard.parts import Part
-from homotomo.dashboard.scene import Scene
-from homotomo.dashboard.store import Store
-from homotomo.dashboard.updater import Updater
-from homotomo.dashboard.views.lessons import open_preset
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.process import workers
+from homotomo.dashboard.runtime.jobs import Draw, Job, Stages
+from homotomo.dashboard.runtime.parts import Part
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.lessons import open_preset
+from homotomo.dashboard.widgets import plots
+from homotomo.dashboard.widgets.components import Text
+from homotomo.dashboard.widgets.controls import button
+from homotomo.dashboard.widgets.markup import hint
 from homotomo.paper import FIGURES, Sheet
+from homotomo.paper.writing import drawn_bytes
 
 _ABOUT = (
     "The figures of H. Benichi and A. Furusawa, “Optical homodyne tomography with polynomial "
@@ -85,4 +87,4 @@ class Paper:
 
 def _drawn(sheet: Sheet) -> tuple[str, bytes]:
     # Matplotlib would hold Python's lock for a second, and with it everyone's sliders.
-    return sheet.title, workers.STUDIES.processes.submit(sheet.render).result()
+    return sheet.title, workers.STUDIES.processes.submit(drawn_bytes, sheet).result()

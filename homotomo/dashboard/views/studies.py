@@ -8,21 +8,21 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from homotomo.dashboard import colours, plots
-from homotomo.dashboard.components import Text
-from homotomo.dashboard.controls import setting
-from homotomo.dashboard.drawings import Gallery, rendered
-from homotomo.dashboard.jobs import Draw, Job, Stages
-from homotomo.dashboard.markup import Html, hint, joined, sentences, table, tag
-from homotomo.dashboard.parts import Part, direct
-from homotomo.dashboard.scene import Scene
-from homotomo.dashboard.sources import Measurement, Simulation
-from homotomo.dashboard.store import Store
-from homotomo.dashboard.updater import Updater
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.sources import Measurement, Simulation
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.runtime.jobs import Draw, Job, Stages
+from homotomo.dashboard.runtime.parts import Part, direct
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.widgets import colours, plots
+from homotomo.dashboard.widgets.components import Text
+from homotomo.dashboard.widgets.controls import setting
+from homotomo.dashboard.widgets.drawings import Gallery, rendered
+from homotomo.dashboard.widgets.markup import Html, hint, joined, sentences, table, tag
 from homotomo.studies.accuracy import Distances, iter_distances
 from homotomo.studies.plan import Study
 from homotomo.studies.scatter import Scatter, iter_bootstrap, iter_monte_carlo
-from homotomo.text import plus_minus
+from homotomo.support.text import plus_minus
 
 _SIZES = (2000, 5000, 12_500, 32_000, 80_000)
 _STALE = "These results are for earlier samples or settings. Run the study again."

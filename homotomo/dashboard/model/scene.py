@@ -1,0 +1,133 @@
+"""One moment of a page: its samples and settings, and the estimates that follow from them."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeVar, cast
+
+from homotomo.analysis.distances import grid_points
+from homotomo.dashboard.model.sources import Measurement, Simulation
+from homotomo.data.summary import Summary
+from homotomo.methods.estimate import Estimate, Grid
+from homotomo.methods.registry import METHODS
+from homotomo.states import State
+
+_T = TypeVar("_T")
+_MAX_POINTS = 401
+
+
+class Held:
+    """The newest result in each of a page's slots, which no shared cache can evict."""
+
+    def __init__(self) -> None:
+        self._slots: dict[Hashable, tuple[Hashable, Any]] = {}
+
+    def peek(self, slot: Hashable, key: Hashable) -> Any:
+        """The result for `key`, or None if the slot holds another."""
+        found, value = self._slots.get(slot, (None, None))
+        return value if found == key else None
+
+    def get(self, slot: Hashable, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """The result for `key`, computed if the slot holds another."""
+        if (value := self.peek(slot, key)) is None:
+            value = compute()
+            self._slots[slot] = key, value
+        return cast(_T, value)
+
+    def drop(self, slot: Hashable) -> None:
+        self._slots.pop(slot, None)
+
+
+class Scene:
+    """Settings with the samples they apply to. Nothing is computed until it is asked for.
+
+    Attributes:
+        target: the state to compare with, if there is one.
+        methods: the names of the methods on show.
+        extent, points: half the width of the maps, and their pixels a side.
+    """
+
+    def __init__(
+        self,
+        values: Mapping[str, Any],
+        source: Simulation | Measurement,
+        summary: Summary,
+        held: Held,
+    ) -> None:
+        self.values, self.source, self.summary, self.held = values, source, summary, held
+        self.simulated = isinstance(source, Simulation)
+        self.target: State | None = values["state"] if self.simulated or values["compare"] else None
+        self.methods = [name for name in METHODS if values.get(name, True)]
+        self.extent = source.extent
+        self.points = min(grid_points(self.extent), _MAX_POINTS)
+        # A cutoff of 0 stands for "choose it".
+        stated = {**values, "cutoff": values["cutoff"] or None}
+        self.settings = {name: METHODS[name].own(stated) for name in self.methods}
+        self._ready = {name: self._readiness(name) for name in self.methods}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    @property
+    def point(self) -> tuple[float, float]:
+        """The (q, p) that the cuts pass through, brought within the maps."""
+        q, p = self["q"], self["p"]
+        scale = max(math.hypot(q, p) / self.extent, 1)
+        return q / scale, p / scale
+
+    @property
+    def scale_error(self) -> float:
+        """The relative error of the scale that a finite vacuum record leaves; 0 without one."""
+        return self.source.data.origin.scale_error if isinstance(self.source, Measurement) else 0
+
+    def fit_key(self, method: str) -> Hashable:
+        """Stands for the samples, the method and its settings."""
+        return self.source.key, method, *self.settings[method].items()
+
+    def key(self, method: str) -> Hashable:
+        """Stands for all that can be shown of the method now, in this page or any other."""
+        return (self.fit_key(method), self._ready[method]) if method in self.methods else None
+
+    def has_values(self, method: str) -> bool:
+        """Whether `estimate` returns without a fit that belongs in the background."""
+        return self._ready.get(method, 0) >= 1
+
+    def has_errors(self, method: str) -> bool:
+        """Whether σ_W is to be had without waiting for a bootstrap."""
+        return self._ready.get(method, 0) >= 2
+
+    def estimate(self, method: str) -> Estimate:
+        def fit() -> Estimate:
+            return METHODS[method].fit(self.summary, **self.settings[method])
+
+        key = self.fit_key(method)
+        if METHODS[method].kind.linear:
+            return self.held.get(method, key, fit)
+        return self.held.get(method, key, lambda: self.summary.cache.get(key, fit))
+
+    def grid(self, method: str) -> Grid:
+        return self.held.get(
+            (method, "grid"),
+            self.fit_key(method),
+            lambda: self.estimate(method).on_grid(self.extent, self.points),
+        )
+
+    def target_of(self, method: str) -> State | None:
+        """What the method should find: for a simulation corrected for loss, the state before it."""
+        efficiency = self.settings[method].get("efficiency", 1)
+        if self.target is None or not self.simulated or efficiency == 1:
+            return self.target
+        return self.target.replaced(loss=max(1 - (1 - self.target.loss) / efficiency, 0))
+
+    def label(self, method: str) -> str:
+        """The method's name. Beside a result corrected for loss, it says that it is not."""
+        corrected = [name for name in self.methods if self.settings[name].get("efficiency", 1) < 1]
+        title = METHODS[method].kind.title
+        if method in corrected:
+            return f"{title}, corrected for η={self.settings[method]['efficiency']:g}"
+        return f"{title}, uncorrected" if corrected else title
+
+    def _readiness(self, method: str) -> int:
+        if METHODS[method].kind.linear:
+            return 2
+        estimate = self.held.peek(method, self.fit_key(method))
+        return 0 if estimate is None else 1 + estimate.replicas.ready

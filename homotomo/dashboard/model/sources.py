@@ -1,0 +1,135 @@
+"""Where a page's samples come from: a recipe for simulated ones, or a measurement."""
+
+import math
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from homotomo.data.checks import DataReport, check, require_calibrated
+from homotomo.data.quadratures import Quadratures
+from homotomo.data.summary import Summary
+from homotomo.export.saved import SUFFIX, Analysis, saved_among
+from homotomo.methods.estimate import default_extent
+from homotomo.methods.registry import METHODS
+from homotomo.methods.series.orders import choose_series
+from homotomo.reading import Preview, ReadError, ReadOptions, Source, read
+from homotomo.states import State
+from homotomo.support.cache import MEGABYTE, Cache
+from homotomo.support.validation import InputError
+
+_summaries = Cache(96 * MEGABYTE)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The first `upto` of J samples of a state. Equal recipes share one summary."""
+
+    state: State
+    J: int
+    seed: int
+    phases: int | None
+    upto: int
+
+    @property
+    def whole(self) -> "Simulation":
+        """The recipe once all J samples have arrived."""
+        return replace(self, upto=self.J)
+
+    @property
+    def key(self) -> "Simulation":
+        return self
+
+    @property
+    def extent(self) -> float:
+        """Half the width of the maps."""
+        return max(6, math.ceil(self.state.reach))
+
+    @property
+    def name(self) -> str:
+        return "the simulated samples"
+
+    @property
+    def is_summarised(self) -> bool:
+        return self in _summaries
+
+    def samples(self, drawn: Quadratures | None = None) -> Quadratures:
+        """The samples, drawn afresh unless all J of them are handed in."""
+        drawn = drawn or self.state.sample(self.J, self.seed, self.phases)
+        if self.upto == self.J:
+            return drawn
+        return Quadratures(drawn.x[: self.upto], drawn.theta[: self.upto])
+
+    def summary(self, drawn: Quadratures | None = None) -> Summary:
+        return _summaries.get(self, lambda: self.samples(drawn).summary)
+
+
+@dataclass(frozen=True, eq=False)
+class Files:
+    """What a visitor handed in, kept so that it can be read again with other options."""
+
+    signal: Sequence[Source] = ()
+    vacuum: Sequence[Source] = ()
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_saved_analysis(self) -> bool:
+        return any(file.suffix == SUFFIX for file in self.signal)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Measured samples, read and checked.
+
+    Attributes:
+        view: the settings of a saved analysis, as the pairs of a link.
+        key: stands for these samples in shared caches, and cannot be guessed.
+    """
+
+    data: Quadratures
+    report: DataReport
+    preview: Preview
+    view: dict[str, object]
+    key: uuid.UUID = field(default_factory=uuid.uuid4)
+
+    @property
+    def extent(self) -> float:
+        """Half the width of the maps."""
+        return default_extent(self.data.summary)
+
+    @property
+    def name(self) -> str:
+        """The first file, and how many more there are."""
+        first, *others = self.data.origin.files or ("Saved samples",)
+        return f"{first} and {len(others)} more" if others else first
+
+    def samples(self) -> Quadratures:
+        return self.data
+
+
+def measure(files: Files) -> Measurement:
+    """Read and check files. Every failure is a `ReadError`."""
+    preview: Preview = Preview()
+    view: dict[str, object] = {}
+    try:
+        if saved := saved_among(files.signal, options_given=bool(files.vacuum or files.options)):
+            data, view = saved.data, _view_of(saved)
+        else:
+            reading = read(files.signal, ReadOptions(**files.options), files.vacuum)
+            data, preview = reading.data, reading.preview
+        require_calibrated(data)
+        choose_series(data.summary)  # refuses samples that no method can use
+        return Measurement(data, check(data), preview, view)
+    except ReadError:
+        raise
+    except InputError as error:
+        raise ReadError(error.statement, preview, *error.remedies) from None
+
+
+def _view_of(analysis: Analysis) -> dict[str, object]:
+    view: dict[str, object] = {}
+    for method, settings in reversed(analysis.recipes):
+        view |= settings
+        if not METHODS[method].kind.linear:
+            view[method] = True
+    return view | dict(analysis.view)

@@ -1,0 +1,89 @@
+"""One visitor's settings and data, from which each scene is made."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+
+from homotomo.dashboard.model.scene import Held, Scene
+from homotomo.dashboard.model.settings import Settings
+from homotomo.dashboard.model.sources import Files, Measurement, Simulation
+from homotomo.dashboard.process import crowd, workers
+from homotomo.data.summary import Summary
+from homotomo.methods.backprojection.cutoff import cutoff_curve
+from homotomo.methods.series.orders import choose_series
+from homotomo.reading import Preview
+
+_MANY_SAMPLES = 500_000
+FIRST_SAMPLES = 100
+
+
+class Store(param.Parameterized):
+    """What the controls write and the views read. A change to any of it wakes the updater."""
+
+    measurement: Any = param.Parameter(None, doc="The last measurement that was read, if any.")
+    files: Any = param.Parameter(Files(), doc="The files last handed in, readable or not.")
+    preview: Any = param.Parameter(Preview(), doc="The top of the first of those files.")
+    read_from: Any = param.Parameter(Files(), doc="The files that `measurement` came from.")
+    problems: Any = param.Parameter((), doc="What went wrong last, a sentence each.")
+    failures: Any = param.Parameter((), doc="Why parts of the page are out of date.")
+    dark: Any = param.Boolean(False)
+
+    def __init__(self) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.settings = Settings()
+        self.held = Held()
+
+    def values(self) -> dict[str, Any]:
+        """The settings, the theme and the server's load, as they are now."""
+        return {**self.settings.values(), "dark": self.dark, "crowded": crowd.crowded()}
+
+    async def scene(self, say: Callable[[str], None]) -> Scene | None:
+        """The scene for the settings as they are now, or None if there are no samples to show."""
+        values = self.values()
+        source: Simulation | Measurement | None
+        if values["source"] == "simulated":
+            source = _simulation(values)
+            whole, summary = await self._simulated(source, say)
+        elif source := self.measurement:
+            whole = summary = source.data.summary
+        else:
+            return None
+        if values["automatic"]:
+            values |= await workers.run(workers.QUICK, _chosen, whole, values)
+        return Scene(values, source, summary, self.held)
+
+    async def _simulated(
+        self, source: Simulation, say: Callable[[str], None]
+    ) -> tuple[Summary, Summary]:
+        """The summaries of all J samples, and of those that have arrived."""
+
+        def summarise() -> tuple[Summary, Summary]:
+            drawn = None
+            if source.upto < source.J:
+                drawn = self.held.get("drawn", source.whole, source.whole.samples)
+            else:
+                self.held.drop("drawn")
+            whole = self.held.get("whole", source.whole, lambda: source.whole.summary(drawn))
+            return whole, source.summary(drawn) if drawn else whole
+
+        if found := self.held.peek("summaries", source):
+            return found  # type: ignore[no-any-return]
+        at_hand = source.is_summarised or self.held.peek("drawn", source.whole)
+        if source.J < _MANY_SAMPLES or (at_hand and source.upto == source.J):
+            return await workers.run(workers.QUICK, self.held.get, "summaries", source, summarise)
+        async with workers.DATA.turn(say):
+            say("" if at_hand else f"Drawing {source.J:,} samples…")
+            return await workers.DATA.in_thread(self.held.get, "summaries", source, summarise)
+
+
+def _simulation(values: dict[str, Any]) -> Simulation:
+    J, phases = values["J"], values["phases"]
+    upto = min(max(values["upto"], FIRST_SAMPLES, 4 * phases), J) if values["upto"] else J
+    return Simulation(values["state"], J, values["seed"], phases or None, upto)
+
+
+def _chosen(summary: Summary, values: dict[str, Any]) -> dict[str, Any]:
+    given = [None if name in values["automatic"] else values[name] for name in "LNM"]
+    chosen = dict(zip("LNM", choose_series(summary, *given), strict=True))
+    return chosen | ({"kc": cutoff_curve(summary).best} if "kc" in values["automatic"] else {})

@@ -1,0 +1,1 @@
+"""Controls, plots and markup, from which the views are built."""

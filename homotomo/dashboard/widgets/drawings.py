@@ -1,0 +1,46 @@
+"""Plots drawn on demand with HoloViews. They are rendered in a worker thread."""
+
+import threading
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+from bokeh import models
+
+from homotomo.dashboard.widgets import plots
+
+_rendering = threading.Lock()  # HoloViews keeps its options in one global store
+
+
+def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any:
+    """The Bokeh figure of a HoloViews element."""
+    with _rendering:
+        styled = element.opts(
+            backend="bokeh", title=title, responsive=True, height=height, toolbar=None, **options
+        )
+        plot = hv.render(styled, backend="bokeh")
+    plot.output_backend = "canvas"  # browsers allow a page few WebGL contexts
+    if options.get("logy"):
+        plot.yaxis[0].update(**plots.round_ticks())
+    elif isinstance(formatter := plot.yaxis[0].formatter, models.BasicTickFormatter):
+        formatter.power_limit_low = -5  # 0.004, not 4.000e-3
+    plot.toolbar.update(active_drag=None, active_scroll=None)
+    return plot
+
+
+class Gallery:
+    """A grid of rendered figures, replaced all at once."""
+
+    def __init__(self, least: int = 300) -> None:
+        self.panel = plots.grid_of(least=least)
+
+    def show(self, figures: list[Any]) -> None:
+        self.panel[:] = [plots.pane(figure) for figure in figures]
+        self._fade("1")
+
+    def dim(self) -> None:
+        """Mark the figures as out of date."""
+        self._fade("0.4")
+
+    def _fade(self, opacity: str) -> None:
+        self.panel.styles = {**self.panel.styles, "opacity": opacity}

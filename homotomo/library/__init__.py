@@ -1,0 +1,1 @@
+"""The functions that users call from Python. Only these turn doubts into Python warnings."""

@@ -1,0 +1,1 @@
+"""Mathematics that knows nothing of samples: the photon-number basis and special functions."""

@@ -1,0 +1,243 @@
+"""Maximum likelihood: the physical density matrix under which the samples are most probable."""
+
+import math
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import erfcinv
+
+from homotomo.data.summary import Summary
+from homotomo.maths import fock
+from homotomo.methods.estimate import Estimate
+from homotomo.methods.maxlik.ascent import maximise
+from homotomo.methods.maxlik.likelihood import Likelihood
+from homotomo.methods.replicas import REPLICAS, Replicas
+from homotomo.support.arrays import Complexes, Floats, frozen
+from homotomo.support.cache import cached_property
+from homotomo.support.doubts import Doubt, Remedy, Severity
+from homotomo.support.text import settings_text
+from homotomo.support.validation import InputError, positive_number, real_number, whole_number
+
+GAP = 0.01
+MAX_CUTOFF = 100
+MIN_EFFICIENCY = 0.05
+
+_MAX_CHOSEN_CUTOFF = 60
+_MAX_REACH = 20
+# A shortfall of this much in log-likelihood moves a replica by far less than replicas scatter.
+_REPLICA_GAP = 0.1
+_BLOCK = 2**20  # numbers held at a time
+
+
+def within_reach(summary: Summary) -> bool:
+    """Whether a cutoff chosen from the data can hold the state."""
+    return chosen_cutoff(summary) < _MAX_CHOSEN_CUTOFF
+
+
+def outlier_limit(summary: Summary) -> float:
+    """The |x| beyond which a sample is too far from the rest to belong to the same state."""
+    return min(1.5 * summary.reach + 1, _MAX_REACH + 1)
+
+
+def chosen_cutoff(summary: Summary, efficiency: float = 1.0) -> int:
+    """The photon number whose classical turning point, √(2n + 1), is the reach of the samples.
+
+    About one sample's worth of weight lies above it. Loss is undone as for a Gaussian state, by
+    taking out the share of the reach that the admixed vacuum accounts for.
+    """
+    vacuum = float(erfcinv(1 / summary.samples))
+    square = (summary.reach**2 - (1 - efficiency) * vacuum**2) / efficiency
+    return int(np.clip(math.ceil((square - 1) / 2), 3, _MAX_CHOSEN_CUTOFF))
+
+
+class MaxLik(Estimate):
+    """The most likely state with at most `cutoff` photons, before a detector of that `efficiency`.
+
+    Args:
+        summary: the samples.
+        cutoff: the highest photon number; chosen from the data when left out.
+        efficiency: the fraction of the light detected. Below 1, the loss is corrected for.
+        gap: no state may be more likely than the result by more than this, in log-likelihood.
+        start: a density matrix to start from. It changes the time taken, not the maximum.
+
+    Attributes:
+        rho: the density matrix, shape (cutoff + 1, cutoff + 1).
+        gap: the certified bound on the log-likelihood that was still to be gained.
+        steps: the steps that the climb took.
+        limit: samples with |x| beyond this are outliers, and left out.
+        replicas: the bootstrap behind `sigma`, which finishes it on first use.
+    """
+
+    method = "maxlik"
+    title = "Maximum likelihood"
+
+    def __init__(
+        self,
+        summary: Summary,
+        cutoff: int | None = None,
+        efficiency: float = 1.0,
+        gap: float = GAP,
+        *,
+        start: Complexes | None = None,
+    ) -> None:
+        super().__init__(summary)
+        self.efficiency = real_number("efficiency", efficiency, MIN_EFFICIENCY, 1)
+        self._gap_asked = positive_number("gap", gap)
+        if summary.reach > _MAX_REACH:
+            raise InputError(
+                f"The samples reach |x| = {summary.reach:.3g}, far beyond any state of at most "
+                f"{MAX_CUTOFF} photons. Check the calibration: the vacuum must have variance 1/2. "
+                "If the state is truly so large, use the series or back-projection."
+            )
+        self.limit = outlier_limit(summary)
+        if cutoff is None:
+            self._fit(chosen_cutoff(summary, self.efficiency), start)
+            while self.piled_up and self.cutoff < _MAX_CHOSEN_CUTOFF:
+                self._fit(min(self.cutoff + 2 + self.cutoff // 5, _MAX_CHOSEN_CUTOFF), self.rho)
+        else:
+            self._fit(whole_number("cutoff", cutoff, 1, MAX_CUTOFF), start)
+        replica = partial(_replica, self.rho, self.efficiency, self.limit)
+        self.replicas = Replicas(summary, replica)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"cutoff": self.cutoff, "efficiency": self.efficiency}
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return self.settings | ({} if self._gap_asked == GAP else {"gap": self._gap_asked})
+
+    @property
+    def label(self) -> str:
+        if self.efficiency == 1:
+            return self.title
+        return f"{self.title}, corrected for {100 * self.efficiency:.3g} % efficiency"
+
+    @property
+    def nbytes(self) -> int:
+        """The most memory this estimate holds, apart from its summary."""
+        return 3 * (REPLICAS + 1) * self.rho.nbytes
+
+    @property
+    def piled_up(self) -> float:
+        """The weight of the two highest photon numbers if it is more than noise, and else 0."""
+        # Two, because squeezed states and cats leave every other photon number empty.
+        weight = float(self.rho.diagonal().real[1:][-2:].sum())
+        return weight if weight > self._noticeable_weight else 0.0
+
+    def refit(self, summary: Summary) -> Self:
+        return type(self)(summary, self.cutoff, self.efficiency, self._gap_asked, start=self.rho)
+
+    def __repr__(self) -> str:
+        if self.replicas.ready:
+            return super().__repr__()
+        return (
+            f"<{self.label} ({settings_text(self.settings)}) of {self.summary.samples:,} samples: "
+            f"W(0,0) = {self.wigner(0, 0):.4f}>"
+        )
+
+    def _fit(self, cutoff: int, start: Complexes | None) -> None:
+        likelihood = Likelihood(self.summary, cutoff + 1, self.efficiency, self.limit)
+        # Few samples leave the maximum flat: at a gap of 0.01, ρ can still be 0.0015 from it.
+        aim = self._gap_asked / (10 if self.summary.samples < 20_000 else 1)
+        maximum = maximise(likelihood, _full_rank(start, self.summary, cutoff + 1), aim)
+        self.cutoff, self.rho = cutoff, frozen(maximum.rho)
+        self.gap, self.steps = maximum.gap, maximum.steps
+
+    @property
+    def _noticeable_weight(self) -> float:
+        return 0.002 + 20 / (self.summary.samples * self.efficiency**2)
+
+    def _doubts(self) -> tuple[Doubt, ...]:
+        doubts, phases = [], self.summary.phases
+        if self.gap > self._gap_asked:
+            doubts.append(
+                self.doubt(
+                    "not-converged",
+                    f"The fit stopped after {self.steps:,} steps with a likelihood gap of "
+                    f"{self.gap:.2g}, not the {self._gap_asked:g} asked for, so it may be short of "
+                    "the maximum.",
+                    Remedy("A lower cutoff makes it easier", ask=("cutoff",)),
+                )
+            )
+        if self.piled_up:
+            doubts.append(
+                self.doubt(
+                    "cutoff-too-low",
+                    f"Population piles up at the cutoff: the highest photon numbers, up to "
+                    f"{self.cutoff}, hold {100 * self.piled_up:.3g} %.",
+                    Remedy("Raise the cutoff to see whether the state has more", ask=("cutoff",)),
+                )
+            )
+        if outliers := self.summary.outside(self.limit):
+            doubts.append(
+                self.doubt(
+                    "outliers",
+                    f"{outliers:,} of {self.summary.samples:,} samples lie far from the rest, "
+                    f"beyond |x| = {self.limit:.1f}, and were left out of the fit.",
+                    severity=Severity.NOTED,
+                )
+            )
+        beyond = self.rho.diagonal().real[phases.max_order + 1 :].sum()
+        if phases.kind != "invariant" and beyond > self._noticeable_weight:
+            doubts.append(
+                self.doubt(
+                    "rho-undetermined",
+                    f"The phases are too few to determine ρ ({phases}): they suffice up to photon "
+                    f"number {phases.max_order}, and {100 * beyond:.2g} % of the fitted state lies "
+                    "above it. Other states may fit as well, which the error bars do not cover.",
+                    Remedy("Measure at more phases"),
+                )
+            )
+        return tuple(doubts)
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        return frozen(fock.wigner_coefficients(self.rho))
+
+    @cached_property
+    def _deviations(self) -> Floats:
+        """Coefficients whose W, squared and summed over the replicas, is the variance of W."""
+        replicas = np.array([fock.wigner_coefficients(rho) for rho in self.replicas.values()])
+        deviations: Floats = (replicas - replicas.mean(axis=0)) / math.sqrt(len(replicas) - 1)
+        return frozen(deviations)
+
+    def _wigner(self, q: Floats, p: Floats) -> Floats:
+        return fock.wigner_from_coefficients(self._coefficients, q, p)
+
+    def _wigner_grid(self, axis: Floats) -> Floats:
+        return self._wigner(axis, axis[:, None])
+
+    def _sigma(self, q: Floats, p: Floats) -> Floats:
+        replicas, count, _ = self._deviations.shape
+        sigma, block = np.empty(q.size), _BLOCK // (replicas * count)
+        for start in range(0, q.size, block):
+            part = slice(start, start + block)
+            along_p = self._deviations @ fock.wigner_basis(count, p[part])
+            values = np.einsum("rjn,jn->rn", along_p, fock.wigner_basis(count, q[part]))
+            sigma[part] = np.linalg.norm(values, axis=0)
+        return sigma
+
+    def _sigma_grid(self, axis: Floats) -> Floats:
+        basis = fock.wigner_basis(2 * self.cutoff + 1, axis)
+        return np.asarray(np.sqrt(sum((basis.T @ C.T @ basis) ** 2 for C in self._deviations)))
+
+    def _density_matrix(self, dim: int) -> Complexes:
+        return fock.resized(self.rho, dim)
+
+
+def _replica(rho: Complexes, efficiency: float, limit: float, summary: Summary) -> Complexes:
+    likelihood = Likelihood(summary, len(rho), efficiency, limit)
+    return frozen(maximise(likelihood, _full_rank(rho, summary, len(rho)), _REPLICA_GAP).rho)
+
+
+def _full_rank(start: Complexes | None, summary: Summary, dim: int) -> Complexes:
+    """`start` with some of every photon number mixed in: the climb cannot raise the rank."""
+    mixed = np.eye(dim, dtype=np.complex128) / dim
+    if start is None:
+        return mixed
+    rho = fock.resized(start, dim)
+    if summary.phases.kind == "invariant":
+        rho = np.diag(rho.diagonal())
+    return np.asarray(rho + mixed / math.sqrt(summary.samples))

@@ -1,0 +1,1 @@
+"""Tables to samples: what each file, column and name stands for."""

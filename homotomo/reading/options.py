@@ -1,0 +1,128 @@
+"""The reader's options, declared once for Python, the command line and the page."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import param
+
+from homotomo.support.validation import InputError, positive_number
+
+_PHASE_UNITS = {"radian": "rad", "radians": "rad", "degree": "deg", "degrees": "deg"}
+
+
+class ReadOptions(param.Parameterized):
+    """What a user may state about their files. None, "" or False leaves it to the reader."""
+
+    x_column = param.String(
+        default=None,
+        allow_None=True,
+        label="Quadrature column",
+        doc="The column or variable that holds the quadratures, by name or by number from 1.",
+    )
+    phase_column = param.String(
+        default=None,
+        allow_None=True,
+        label="Phase column",
+        doc="The column or variable that holds the phases, by name or by number from 1.",
+    )
+    phase_unit: Any = param.Selector(
+        default=None,
+        objects=[None, "rad", "deg", "pi", "turn"],
+        label="Phase unit",
+        doc="Whether phases are in radians, degrees, multiples of π or whole turns.",
+    )
+    phase_range = param.String(
+        default=None,
+        allow_None=True,
+        label="Phase range",
+        doc="The first and last of evenly spaced phases, such as 0:165, for a matrix or for "
+        "numbered files.",
+    )
+    mirror = param.Boolean(
+        default=False,
+        label="Mirror phases",
+        doc="Reverse the sign of every phase, which turns p into -p.",
+    )
+    phase_invariant = param.Boolean(
+        default=False,
+        label="Phase-invariant state",
+        doc="Declare that the state is the same at every phase, so that no phases are needed.",
+    )
+    vacuum_variance = param.Number(
+        default=None,
+        allow_None=True,
+        bounds=(0, None),
+        inclusive_bounds=(False, True),
+        label="Vacuum variance",
+        doc="The variance of the vacuum in the file's units, such as 0.25, 0.5 or 1.",
+    )
+    remove_offset = param.Boolean(
+        default=False,
+        label="Remove offset",
+        doc="Subtract the part of the mean that is the same at every phase, which no state has.",
+    )
+    layout: Any = param.Selector(
+        default=None,
+        objects=[None, "columns", "rows"],
+        label="Layout",
+        doc="Whether each quantity, or each phase of a matrix, fills a column or a row.",
+    )
+    sheet = param.String(
+        default=None,
+        allow_None=True,
+        label="Sheet",
+        doc="The worksheet, HDF5 group or MATLAB struct to read, by name or by number from 1.",
+    )
+    decimal: Any = param.Selector(
+        default=None,
+        objects=[None, "point", "comma"],
+        label="Decimal mark",
+        doc="Whether a text file writes one half as 0.5 or as 0,5.",
+    )
+    encoding = param.String(
+        default=None,
+        allow_None=True,
+        label="Text encoding",
+        doc="The encoding of a text file that does not mark its own, such as cp1251 or shift_jis.",
+    )
+
+    def __init__(self, **stated: Any) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        known = [name for name in self.param if name != "name"]
+        for name, value in stated.items():
+            if name not in known:
+                raise InputError(f"There is no option {name!r}. There are {', '.join(known)}.")
+            if value is not None:
+                self._state(name, value)
+
+    def _state(self, name: str, value: object) -> None:
+        try:
+            setattr(self, name, _as_declared(name, value))
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            declared = self.param[name]
+            choices = [choice for choice in getattr(declared, "objects", ()) if choice]
+            hint = f"Choose from {', '.join(choices)}." if choices else declared.doc
+            raise InputError(f"{name} cannot be {value!r}. {hint}") from None
+
+
+def option(name: str) -> str:
+    """Name an option in a message, as the page, Python and the command line each know it."""
+    return f'"{ReadOptions.param[name].label}" ({name}, --{name.replace("_", "-")})'
+
+
+def _as_declared(name: str, value: object) -> object:
+    """Accept the spellings that come naturally in Python."""
+    if isinstance(value, bool | np.bool_) and name != "vacuum_variance":
+        return bool(value)
+    if name == "vacuum_variance":
+        return positive_number(name, value)
+    if name == "phase_range" and isinstance(value, tuple | list | np.ndarray):
+        return ":".join(str(end) for end in value)
+    if name == "phase_unit" and isinstance(value, str):
+        return _PHASE_UNITS.get(value.lower(), value.lower())
+    if name == "decimal" and isinstance(value, str):
+        return {".": "point", ",": "comma"}.get(value, value)
+    return str(value) if isinstance(value, numbers.Integral) else value

@@ -1,0 +1,1 @@
+"""What every layer uses: array types, checks of input, doubts, caches and text."""
