@@ -15,6 +15,8 @@ class Origin:
         offset_error: standard error of the zero of x, from a finite vacuum record or from
             the fit that removed an offset.
         step: the digitiser's step in units of x, if the samples were spread within it; else 0.
+        efficiency: the part of the detection's efficiency that its scheme fixes: 1 for homodyne
+            samples, and 1/2 for heterodyne ones.
     """
 
     files: tuple[str, ...] = ()
@@ -23,3 +25,4 @@ class Origin:
     scale_error: float = 0.0
     offset_error: float = 0.0
     step: float = 0.0
+    efficiency: float = 1.0

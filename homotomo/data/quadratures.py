@@ -85,10 +85,11 @@ class Quadratures:
         """
         x, theta = self._x, None if self._phase_invariant else self._theta
         if not (step := steps.coarse_step(x)):
-            return Summary(*histogram(x, theta))
+            return Summary(*histogram(x, theta), efficiency=self.origin.efficiency)
         x = x.copy()
         powers = steps.spread(x, theta, step, np.random.default_rng(0))
-        return Summary(*histogram(x, theta), steps.lost_detail(powers, x.size, step))
+        doubts = steps.lost_detail(powers, x.size, step)
+        return Summary(*histogram(x, theta), doubts, self.origin.efficiency)
 
     def __repr__(self) -> str:
         return f"<Quadratures: {len(self):,} samples, {self.summary.phases}>"

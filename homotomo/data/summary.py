@@ -20,15 +20,22 @@ class Summary:
         phases: the angle and weight of each row.
         samples: J.
         warnings: doubts that arose in binning, those about the phases included.
+        efficiency: as in `Origin`. The likelihood corrects for it, and linear methods cannot.
         cache: for small tables derived from this summary, which go when it goes.
     """
 
     def __init__(
-        self, x: Floats, counts: Floats, phases: Phases, warnings: tuple[Doubt, ...] = ()
+        self,
+        x: Floats,
+        counts: Floats,
+        phases: Phases,
+        warnings: tuple[Doubt, ...] = (),
+        efficiency: float = 1.0,
     ) -> None:
         self.x, self.counts, self.phases = frozen(x), frozen(counts), phases
         self.samples = round(float(phases.sizes.sum()))
         self.warnings = warnings + phases.warnings
+        self.efficiency = efficiency
         self.cache = Cache(_CACHE_BYTES)
 
     @property
@@ -87,7 +94,9 @@ class Summary:
         for cells, size in zip(self._occupied, self.phases.sizes, strict=True):
             found, draws = self.counts.flat[cells], max(1, round(size))
             counts[cells] = rng.multinomial(draws, found / found.sum()) * (size / draws)
-        return Summary(self.x, counts.reshape(self.counts.shape), self.phases)
+        return Summary(
+            self.x, counts.reshape(self.counts.shape), self.phases, efficiency=self.efficiency
+        )
 
     @property
     def _occupied(self) -> list[Indices]:

@@ -61,8 +61,13 @@ class Estimate(ABC):
 
     @property
     def label(self) -> str:
-        """The method's name on a plot, saying so if the result is corrected for loss."""
-        return self.title
+        """The method's name on a plot, saying so if the result is corrected or smoothed."""
+        return self.title + ", smoothed by heterodyning" * self.smoothed
+
+    @property
+    def smoothed(self) -> bool:
+        """Whether this is W blurred by the vacuum that heterodyne detection mixes in."""
+        return self.linear and self.summary.efficiency < 1
 
     @property
     def resolution(self) -> float:
@@ -77,7 +82,7 @@ class Estimate(ABC):
     @cached_property
     def warnings(self) -> tuple[Doubt, ...]:
         """Reasons to doubt this estimate. `assess` looks for more."""
-        return self.summary.warnings + self._doubts()
+        return self.summary.warnings + self._smoothing() + self._doubts()
 
     @abstractmethod
     def refit(self, summary: Summary) -> Self:
@@ -127,6 +132,16 @@ class Estimate(ABC):
     ) -> Doubt:
         """A doubt that concerns this method alone."""
         return Doubt(code, statement, *remedies, severity=severity, concerns=self.method)
+
+    def _smoothing(self) -> tuple[Doubt, ...]:
+        if not self.smoothed:
+            return ()
+        found = (
+            "From heterodyne samples this method draws the state after half of it is lost, which "
+            "is a rescaled Q function and never negative."
+        )
+        remedy = Remedy("Maximum likelihood corrects for that half")
+        return (self.doubt("smoothed", found, remedy, severity=Severity.NOTED),)
 
     def _doubts(self) -> tuple[Doubt, ...]:
         return ()
