@@ -4,15 +4,15 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
 from homotomo.export.about import CONVENTION, written_by
+from homotomo.export.saved_origin import entry_of, origin_from, origin_record
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.recipe import Recipe
 from homotomo.reading import Source, limits, sources_at
@@ -22,14 +22,12 @@ from homotomo.support.cache import cached_property
 from homotomo.support.validation import InputError, real_number, warn
 
 SUFFIX = ".homotomo"
-VERSION = 1
+VERSION = 2
 
 _FORMAT = "homotomo analysis"
 _MANIFEST = "analysis.json"
 _MAX_MANIFEST_BYTES = 10_000_000
 _MAX_ESTIMATES = 100
-
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +96,7 @@ def analysis_bytes(analysis: Analysis) -> bytes:
         "written_by": written_by(),
         "convention": CONVENTION,
         "phase_invariant": data.phase_invariant,
-        "origin": asdict(data.origin),
+        "origin": origin_record(data.origin),
         "estimates": [
             {"method": recipe.method, "settings": dict(recipe.checked().settings)}
             for recipe in analysis.recipes
@@ -123,18 +121,21 @@ def read_analysis(source: Source) -> Analysis:
     """Open an uploaded or a local file, issuing no warnings. Every failure is an `InputError`."""
     with errors_naming(source.name):
         manifest = _manifest(source)
-        entries = _entry(manifest, "estimates", list)
+        entries = entry_of(manifest, "estimates", list)
         limits.require_at_most(len(entries), _MAX_ESTIMATES, "estimates")
         recipes = tuple(
-            Recipe(_entry(entry, "method", str), _entry(entry, "settings", dict)).checked()
+            Recipe(entry_of(entry, "method", str), entry_of(entry, "settings", dict)).checked()
             for entry in entries
         )
-        view, origin = _entry(manifest, "view", dict), _origin(_entry(manifest, "origin", dict))
+        view, origin = (
+            entry_of(manifest, "view", dict),
+            origin_from(entry_of(manifest, "origin", dict)),
+        )
         arrays = read_npz(source)
-        x, theta = (_entry(arrays, name, np.ndarray) for name in ("x", "theta_rad"))
+        x, theta = (entry_of(arrays, name, np.ndarray) for name in ("x", "theta_rad"))
         if any(array.dtype.str[1:] != "f8" for array in (x, theta)):
             raise InputError("it is damaged: its samples are not 64-bit floats.")
-        invariant = _entry(manifest, "phase_invariant", bool)
+        invariant = entry_of(manifest, "phase_invariant", bool)
         data = Quadratures(x, theta, phase_invariant=invariant, origin=origin)
         return Analysis(data, recipes, view)
 
@@ -162,31 +163,12 @@ def _manifest(source: Source) -> dict[str, Any]:
 def _require_known_format(manifest: object) -> None:
     if not isinstance(manifest, dict) or manifest.get("format") != _FORMAT:
         raise InputError("it is not a saved analysis.")
-    version = _entry(manifest, "version", int)
+    version = entry_of(manifest, "version", int)
     if version > VERSION:
         raise InputError(
             f"it is in format version {version}, and {written_by()} reads up to version {VERSION}. "
             "Upgrade homotomo to open it."
         )
-
-
-def _origin(saved: dict[str, Any]) -> Origin:
-    values: dict[str, Any] = {}
-    for name, default in ((f.name, f.default) for f in fields(Origin) if f.name in saved):
-        if isinstance(default, tuple):
-            values[name] = tuple(_entry(saved, name, list))
-            if not all(isinstance(text, str) for text in values[name]):
-                raise InputError(f"it is damaged: its {name} are not text.")
-        else:
-            values[name] = real_number(name, saved[name], 0, 1e12)
-    return Origin(**values)
-
-
-def _entry(mapping: object, name: str, kind: type[_T]) -> _T:
-    value = mapping.get(name) if isinstance(mapping, dict) else None
-    if not isinstance(value, kind):
-        raise InputError(f'it is damaged: "{name}" is missing or of the wrong kind.')
-    return value
 
 
 def _finite(text: str) -> float:

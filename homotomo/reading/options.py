@@ -1,6 +1,8 @@
 """The reader's options, declared once for Python, the command line and the page."""
 
 import numbers
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,8 @@ import param
 from homotomo.support.validation import InputError, positive_number
 
 _PHASE_UNITS = {"radian": "rad", "radians": "rad", "degree": "deg", "degrees": "deg"}
+ROLES = ("signal", "vacuum", "dark", "counts", "unused")
+_ROLE = re.compile(rf"(.+?)=\s*({'|'.join(ROLES)})\s*(?:[;,]\s*|$)", re.DOTALL)
 
 
 class ReadOptions(param.Parameterized):
@@ -36,8 +40,8 @@ class ReadOptions(param.Parameterized):
         default=None,
         allow_None=True,
         label="Phase range",
-        doc="The first and last of evenly spaced phases, such as 0:165, for a matrix or for "
-        "numbered files.",
+        doc="The first and last of evenly spaced phases, such as 0:165 or 0:pi, for a matrix, "
+        "numbered files or one even scan.",
     )
     mirror = param.Boolean(
         default=False,
@@ -61,6 +65,13 @@ class ReadOptions(param.Parameterized):
         default=False,
         label="Remove offset",
         doc="Subtract the part of the mean that is the same at every phase, which no state has.",
+    )
+    roles = param.String(
+        default=None,
+        allow_None=True,
+        label="Roles",
+        doc="What files or columns are, such as off.csv=vacuum; CH3=unused. The roles are signal, "
+        "vacuum, dark, counts and unused.",
     )
     layout: Any = param.Selector(
         default=None,
@@ -108,6 +119,23 @@ class ReadOptions(param.Parameterized):
             raise InputError(f"{name} cannot be {value!r}. {hint}") from None
 
 
+def parsed_roles(text: str | None) -> dict[str, str]:
+    """The role of each name in text such as "off.csv=vacuum; CH3=unused"."""
+    roles, rest = {}, (text or "").strip()
+    while rest:
+        if not (match := _ROLE.match(rest)):
+            raise InputError(
+                f"A role is written as name=role, with one of {', '.join(ROLES)}, not {rest!r:.60}."
+            )
+        roles[match[1].strip()], rest = match[2], rest[match.end() :]
+    return roles
+
+
+def roles_text(roles: Mapping[str, str]) -> str:
+    """The inverse of `parsed_roles`."""
+    return "; ".join(f"{name}={role}" for name, role in roles.items())
+
+
 def option(name: str) -> str:
     """Name an option in a message, as the page, Python and the command line each know it."""
     return f'"{ReadOptions.param[name].label}" ({name}, --{name.replace("_", "-")})'
@@ -121,6 +149,8 @@ def _as_declared(name: str, value: object) -> object:
         return positive_number(name, value)
     if name == "phase_range" and isinstance(value, tuple | list | np.ndarray):
         return ":".join(str(end) for end in value)
+    if name == "roles" and isinstance(value, Mapping | str):
+        return roles_text(parsed_roles(value if isinstance(value, str) else roles_text(value)))
     if name == "phase_unit" and isinstance(value, str):
         return _PHASE_UNITS.get(value.lower(), value.lower())
     if name == "decimal" and isinstance(value, str):

@@ -87,7 +87,7 @@ def test_a_version_1_file_keeps_its_numbers():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 2, "estimates": None}, "version 2.*Upgrade"),
+        ({"version": 3, "estimates": None}, "version 3.*Upgrade"),
         ({"format": "other"}, "not a saved analysis"),
         ({"estimates": [{"method": "magic", "settings": {}}]}, "no method 'magic'"),
         ({"estimates": [{"method": "series", "settings": {"kc": 1}}]}, "no setting 'kc'"),

@@ -13,8 +13,8 @@ from homotomo.data.subsets import chunks
 from homotomo.reading import limits
 from homotomo.reading.formats.table import listed
 from homotomo.reading.meaning.phasing import with_phases
+from homotomo.reading.meaning.record import Record
 from homotomo.reading.meaning.records import Records
-from homotomo.reading.meaning.runs import Run
 from homotomo.reading.meaning.units import RADIANS_IN
 from homotomo.reading.options import ReadOptions, option
 from homotomo.support.arrays import Floats
@@ -67,6 +67,7 @@ def assembled(records: Records, options: ReadOptions, vacuum_given: bool) -> Qua
         scale_error=scale.scale_error,
         offset_error=offset_error,
         step=step,
+        plan=tuple(records.roles),
     )
     return Quadratures(x, theta, phase_invariant=options.phase_invariant, origin=origin)
 
@@ -85,7 +86,7 @@ def _calibration(records: Records, options: ReadOptions, given: bool) -> calibra
 
 
 def _pooled(
-    runs: list[Run], scale: calibration.Calibration, options: ReadOptions
+    runs: list[Record], scale: calibration.Calibration, options: ReadOptions
 ) -> tuple[Floats, Floats | None]:
     """Calibrated x, and θ in radians."""
     x = np.empty(sum(run.x.size for run in runs))
@@ -105,12 +106,12 @@ def _pooled(
     return x, theta
 
 
-def _parts(runs: list[Run]) -> list[tuple[Run, slice]]:
+def _parts(runs: list[Record]) -> list[tuple[Record, slice]]:
     ends = accumulate(run.x.size for run in runs)
     return [(run, slice(end - run.x.size, end)) for run, end in zip(runs, ends, strict=True)]
 
 
-def _spread(runs: list[Run], x: Floats, theta: Floats | None) -> tuple[float, tuple[str, ...]]:
+def _spread(runs: list[Record], x: Floats, theta: Floats | None) -> tuple[float, tuple[str, ...]]:
     """Spread coarse samples in place. Returns the digitiser's step, or 0, and any warning."""
     rng, coarsest, powers = np.random.default_rng(0), 0.0, [np.empty(0)]
     for run, part in _parts(runs):
@@ -131,7 +132,7 @@ def _offset(x: Floats, theta: Floats | None) -> tuple[float, float]:
     return fit
 
 
-def _losses(runs: list[Run]) -> list[str]:
+def _losses(runs: list[Record]) -> list[str]:
     """A sentence for each reason why rows were left out."""
     counts: Counter[str] = Counter()
     places: dict[str, dict[str, None]] = {}
@@ -146,9 +147,9 @@ def _losses(runs: list[Run]) -> list[str]:
     ]
 
 
-def _repeats(runs: list[Run]) -> list[str]:
+def _repeats(runs: list[Record]) -> list[str]:
     """The same run saved twice, say as .csv and .npy, would shrink the error bars falsely."""
-    seen: dict[tuple[object, ...], Run] = {}
+    seen: dict[tuple[object, ...], Record] = {}
     for run in (run for run in runs if run.x.size >= 50):
         first = seen.setdefault((run.x.size, *(f"{value:.3g}" for value in run.x[:50])), run)
         if first is not run:

@@ -7,13 +7,13 @@ from homotomo.reading import names
 from homotomo.reading.formats.table import Column, Table, is_called, listed, pick
 from homotomo.reading.meaning import values
 from homotomo.reading.meaning.per_phase import counts_time, one_for_each_phase
-from homotomo.reading.meaning.runs import Run, cleaned, require_readable
+from homotomo.reading.meaning.record import Record, cleaned, require_readable
 from homotomo.reading.meaning.units import UNSUPPORTED
 from homotomo.reading.options import ReadOptions, option
 from homotomo.support.validation import InputError
 
 
-def find_runs(table: Table, options: ReadOptions) -> tuple[list[Run], dict[Column, str]]:
+def find_runs(table: Table, options: ReadOptions) -> tuple[list[Record], dict[Column, str]]:
     """The table's runs, and the columns set aside for being named "vacuum" or "dark"."""
     x = _stated(table, options.x_column, "x_column")
     phase = _stated(table, options.phase_column, "phase_column")
@@ -155,9 +155,11 @@ def _require_true_to_names(table: Table, x: Column, phase: Column | None) -> Non
         )
 
 
-def _run(table: Table, x: Column, phase: Column | None, vouched: bool, options: ReadOptions) -> Run:
+def _run(
+    table: Table, x: Column, phase: Column | None, vouched: bool, options: ReadOptions
+) -> Record:
     require_readable(table, x)
-    run = Run(table, f"{table.label}/{x.name}".rstrip("/"), x.values)
+    run = Record(table, f"{table.label}/{x.name}".rstrip("/"), x.values)
     if phase and phase.values.size > 1 and not phase.unreadable and values.is_blank(phase.values):
         if not options.phase_invariant:
             raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 from homotomo.reading import names
 from homotomo.reading.formats.table import Column, Numbers, Table, listed
 from homotomo.reading.meaning import values
-from homotomo.reading.meaning.runs import Run, cleaned, require_readable
+from homotomo.reading.meaning.record import Record, cleaned, require_readable
 from homotomo.reading.meaning.units import UNSUPPORTED
 from homotomo.reading.options import ReadOptions, option
 from homotomo.support.validation import InputError
@@ -23,7 +23,7 @@ def counts_time(column: Column) -> bool:
     return unnamed_ramp or names.is_clock(column.name) or values.is_counter(column.values)
 
 
-def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Run]:
+def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Record]:
     """A run for each column, if they are all quadratures and none holds phases."""
     free = [c for c in free if not counts_time(c) and not _is_empty(c)]
     if len(free) < 2:
@@ -86,28 +86,30 @@ def _shape(name: str) -> str:
 
 def _run(
     table: Table, column: Column, note: str, label: str = "", phase: Numbers | None = None
-) -> Run:
+) -> Record:
     """The run in one column, below its `phase` if it has one. It may be empty."""
     x = _unpadded(column)[phase is not None :]
-    run = Run(table, label or table.label, x, phase, note=note, column=table.describe(column))
+    run = Record(table, label or table.label, x, phase, note=note, column=table.describe(column))
     return replace(run, x=x[:0]) if _is_empty(column) else cleaned(run, column.example)
 
 
-def _numbered_runs(table: Table, columns: list[Column], phases: Column) -> list[Run]:
+def _numbered_runs(table: Table, columns: list[Column], phases: Column) -> list[Record]:
     """Variables numbered in order, as a MATLAB cell array's are, with a list of their phases."""
     found = names.phases_in([column.name for column in columns]) or []
     if len(found) < 2 or (np.diff([number for number, _ in found]) != 1).any():
         return []
     unit = names.unit_in(phases.name)
     note = f'A variable for each phase, in the order of "{phases.name}".'
-    run = Run(table, table.label, phases.values, unit=None if unit == "other" else unit, note=note)
+    run = Record(
+        table, table.label, phases.values, unit=None if unit == "other" else unit, note=note
+    )
     return [
         cleaned(replace(run, x=column.values, theta=phases.values[k : k + 1]))
         for k, column in enumerate(columns)
     ]
 
 
-def _matrix_runs(table: Table, columns: list[Column], options: ReadOptions) -> list[Run]:
+def _matrix_runs(table: Table, columns: list[Column], options: ReadOptions) -> list[Record]:
     count, length = len(columns), columns[0].values.size
     if len({(column.variable, column.values.size) for column in columns}) > 1:
         return []
@@ -141,7 +143,7 @@ def _are_phases(first: Numbers) -> bool:
     return bool(first.size > 3 and steps.min() >= 5 and not (first % 2.5).any())
 
 
-def _unphased(table: Table, columns: list[Column]) -> list[Run]:
+def _unphased(table: Table, columns: list[Column]) -> list[Record]:
     """Empty columns keep their places, or every later phase would shift.
 
     At the edge of a text table or a sheet they are more often a margin, and are only noted.

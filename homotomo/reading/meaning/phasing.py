@@ -11,14 +11,16 @@ from homotomo.reading import names
 from homotomo.reading.formats.table import ReadError, listed
 from homotomo.reading.meaning import values
 from homotomo.reading.meaning.ranges import from_range
-from homotomo.reading.meaning.runs import Run
+from homotomo.reading.meaning.record import Record
 from homotomo.reading.meaning.units import RADIANS_IN, UNIT_NAMES, UNSUPPORTED, guess_unit
 from homotomo.reading.options import ReadOptions, option
 from homotomo.support.arrays import Floats
 from homotomo.support.validation import InputError
 
 
-def with_phases(runs: list[Run], options: ReadOptions) -> tuple[list[Run], list[str], list[str]]:
+def with_phases(
+    runs: list[Record], options: ReadOptions
+) -> tuple[list[Record], list[str], list[str]]:
     """The runs with `theta` and `unit` filled in, notes of how, and warnings."""
     if options.phase_invariant:
         note = "The state was declared phase-invariant, so no phases are used."
@@ -46,7 +48,7 @@ def with_phases(runs: list[Run], options: ReadOptions) -> tuple[list[Run], list[
     return runs, _described(runs, reason), warnings
 
 
-def _living(runs: list[Run]) -> tuple[list[Run], list[str]]:
+def _living(runs: list[Record]) -> tuple[list[Record], list[str]]:
     """The runs that hold a signal, and a warning for the rest."""
     dead = [run for run in runs if run.is_dead]
     if len(dead) in (0, len(runs)):
@@ -56,7 +58,7 @@ def _living(runs: list[Run]) -> tuple[list[Run], list[str]]:
     return [run for run in runs if run not in dead], [warning]
 
 
-def _against_invariance(runs: list[Run]) -> list[str]:
+def _against_invariance(runs: list[Record]) -> list[str]:
     for run in (run for run in runs[:20] if run.is_scan):
         x, theta = _paired_sample([run])
         if max(dependence(x, theta * scale) for scale in (1, RADIANS_IN["deg"])) > 8:
@@ -67,7 +69,7 @@ def _against_invariance(runs: list[Run]) -> list[str]:
     return []
 
 
-def _without_clock(run: Run) -> Run:
+def _without_clock(run: Record) -> Record:
     """Drop guessed phases that are rather the time axis of a file whose name gives its phase."""
     if run.theta is None or run.vouched or not values.is_even_ramp(run.theta):
         return run
@@ -79,7 +81,7 @@ def _without_clock(run: Run) -> Run:
     )
 
 
-def _from_names(runs: list[Run]) -> list[Run]:
+def _from_names(runs: list[Record]) -> list[Record]:
     lacking = [run for run in runs if run.theta is None]
     found = names.phases_in([run.label for run in lacking])
     if found is None:
@@ -98,7 +100,7 @@ def _from_names(runs: list[Run]) -> list[Run]:
     ]
 
 
-def _no_phases(runs: list[Run]) -> ReadError:
+def _no_phases(runs: list[Record]) -> ReadError:
     odd = [run for run in runs if names.phases_in([run.label]) is None]
     table = odd[0].table
     where = listed([run.table.name for run in odd], 4)
@@ -110,7 +112,7 @@ def _no_phases(runs: list[Run]) -> ReadError:
     )
 
 
-def _with_guessed_units(runs: list[Run]) -> list[Run]:
+def _with_guessed_units(runs: list[Record]) -> list[Record]:
     """Guess for all runs together, since one file's phases may be too few to tell."""
     unknown = [run for run in runs if run.unit is None]
     x, theta = _paired_sample(unknown)
@@ -132,7 +134,7 @@ def _with_guessed_units(runs: list[Run]) -> list[Run]:
     return [replace(run, unit=run.unit or unit) for run in runs]
 
 
-def _is_clock(run: Run, unit: str) -> bool:
+def _is_clock(run: Record, unit: str) -> bool:
     """Whether an even ramp neither spans whole half turns nor shows in the quadratures."""
     if run.theta is None or not values.is_even_ramp(run.theta):
         return False
@@ -143,7 +145,7 @@ def _is_clock(run: Run, unit: str) -> bool:
     )
 
 
-def _require_one_unit(scans: list[Run]) -> None:
+def _require_one_unit(scans: list[Record]) -> None:
     for run in scans:
         theta = _paired_sample([run])[1]
         if np.abs(theta).max() < 7 and values.fills(theta, math.pi):
@@ -153,7 +155,7 @@ def _require_one_unit(scans: list[Run]) -> None:
             )
 
 
-def _paired_sample(runs: list[Run]) -> tuple[Floats, Floats]:
+def _paired_sample(runs: list[Record]) -> tuple[Floats, Floats]:
     size = max(20_000 // len(runs), 50)
     pairs = [
         (subsample(run.x, size), subsample(np.broadcast_to(run.theta, run.x.shape), size))
@@ -163,7 +165,7 @@ def _paired_sample(runs: list[Run]) -> tuple[Floats, Floats]:
     return np.concatenate([x for x, _ in pairs]), np.concatenate([theta for _, theta in pairs])
 
 
-def _described(runs: list[Run], reason: str) -> list[str]:
+def _described(runs: list[Record], reason: str) -> list[str]:
     notes = []
     for unit in sorted({str(run.unit) for run in runs}):
         phases = [run.theta for run in runs if run.unit == unit and run.theta is not None]

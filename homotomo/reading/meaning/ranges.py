@@ -10,14 +10,14 @@ import numpy as np
 from homotomo.data.subsets import subsample
 from homotomo.reading import names
 from homotomo.reading.meaning import values
-from homotomo.reading.meaning.runs import Run
+from homotomo.reading.meaning.record import Record
 from homotomo.reading.meaning.units import UNSUPPORTED
 from homotomo.reading.options import option
 from homotomo.reading.sources import natural_order
 from homotomo.support.validation import InputError
 
 
-def from_range(runs: list[Run], text: str) -> tuple[list[Run], list[str]]:
+def from_range(runs: list[Record], text: str) -> tuple[list[Record], list[str]]:
     """The runs with evenly spaced phases from the first to the last in `text`, and warnings."""
     first, last, unit = _parsed_range(text)
     warnings: list[str] = []
@@ -45,7 +45,7 @@ def from_range(runs: list[Run], text: str) -> tuple[list[Run], list[str]]:
     )
 
 
-def _numbered(runs: list[Run]) -> tuple[list[Run], list[str]]:
+def _numbered(runs: list[Record]) -> tuple[list[Record], list[str]]:
     """The runs with their places in the range as `theta`."""
     sizes = Counter(run.table for run in runs)
     count, warnings = len(runs), _skipped(runs)
@@ -58,7 +58,7 @@ def _numbered(runs: list[Run]) -> tuple[list[Run], list[str]]:
     return [replace(run, theta=np.array([k % count])) for k, run in enumerate(runs)], warnings
 
 
-def _skipped(runs: list[Run]) -> list[str]:
+def _skipped(runs: list[Record]) -> list[str]:
     """A missing file would shift the phases of all the others."""
     numbers = sorted(number for number, _ in names.phases_in([run.label for run in runs]) or [])
     gaps = np.diff(numbers)
@@ -72,7 +72,7 @@ def _skipped(runs: list[Run]) -> list[str]:
     ]
 
 
-def _margin_in_doubt(runs: list[Run], first: float, last: float, count: int) -> list[str]:
+def _margin_in_doubt(runs: list[Record], first: float, last: float, count: int) -> list[str]:
     """Warn of an empty column at the edge, unless the steps are plainly rounder without it."""
     span, margins = _degrees_between(first, last), runs[0].margins
     if not margins or (span / (count - 1) % 5 == 0 and span / (count + margins - 1) % 15 != 0):

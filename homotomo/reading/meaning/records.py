@@ -3,33 +3,28 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from homotomo.reading import names
 from homotomo.reading.formats.registry import decode
-from homotomo.reading.formats.table import Preview, ReadError, Table, listed, pick
+from homotomo.reading.formats.table import ReadError, Table, listed, pick
 from homotomo.reading.meaning import values
 from homotomo.reading.meaning.columns import find_runs
 from homotomo.reading.meaning.matrices import flattened
-from homotomo.reading.meaning.runs import Run, cleaned, require_readable
+from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.record import Record, cleaned, require_readable
 from homotomo.reading.options import ReadOptions, option
 from homotomo.reading.sources import Source
 from homotomo.support.validation import InputError
 
 
 @dataclass
-class Records:
-    """What the files hold. It is filled in step by step, so a failure can still show `preview`."""
+class Records(Plan):
+    """A plan that fills itself in."""
 
-    signal: list[Run] = field(default_factory=list)
-    vacuum: list[Run] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    preview: Preview = field(default_factory=Preview)
-
-    def add_files(self, files: Sequence[Source], options: ReadOptions) -> None:
+    def add_files(self, tables: Sequence[Table], options: ReadOptions) -> None:
         """Read the files of a measurement, among which its vacuum record may be."""
-        tables = _without_clutter(self._decoded(files, options), self.notes)
+        tables = _without_clutter(list(tables), self.notes)
         sheets = tuple(dict.fromkeys(table.sheet for table in tables if table.sheet))
         self.preview = replace(tables[0].preview(), sheets=sheets)
         roles = dict(zip(tables, names.roles([table.label for table in tables]), strict=True))
@@ -46,29 +41,18 @@ class Records:
         _require_one_scan_a_file(self.signal)
         self.preview = replace(self.signal[0].table.preview(), sheets=sheets)
 
-    def add_vacuum(self, files: Sequence[Source], options: ReadOptions) -> None:
+    def add_vacuum(self, tables: Sequence[Table], options: ReadOptions) -> None:
         """Read files given as the vacuum record, in place of any found by name."""
         if self.vacuum:
             found = listed([run.place for run in self.vacuum])
             self.notes.append(f"Left out {found}, since another vacuum record was given.")
-        tables = _without_clutter(self._decoded(files, options), self.notes)
+        tables = _without_clutter(list(tables), self.notes)
         roles = names.roles([table.label for table in tables])
         wanted = "vacuum" if "vacuum" in roles and all(t.sheet for t in tables) else None
         kept = [
             t for t, r in zip(tables, roles, strict=True) if r != "dark" and wanted in (r, None)
         ]
         self.vacuum = [run for table in kept for run in vacuum_runs(table, options)]
-
-    def _decoded(self, files: Sequence[Source], options: ReadOptions) -> list[Table]:
-        clutter = [file for file in files if names.is_clutter(file.name, small=file.size < 4000)]
-        if 0 < len(clutter) < len(files):
-            self.notes.append(f"Passed over {listed([file.name for file in clutter])}.")
-            files = [file for file in files if file not in clutter]
-        tables, warnings = decode(files, options)
-        self.warnings += warnings
-        if options.phase_range:
-            _require_whole_series(files, tables)
-        return tables
 
     def _add_signal(self, table: Table, options: ReadOptions) -> None:
         self.preview = replace(table.preview(), sheets=self.preview.sheets)
@@ -90,7 +74,7 @@ class Records:
         self.warnings.append(f"Left out {name}, which is named as a record of electronic noise.")
 
 
-def vacuum_runs(table: Table, options: ReadOptions) -> list[Run]:
+def vacuum_runs(table: Table, options: ReadOptions) -> list[Record]:
     """The noise in a table of vacuum samples, whose phases do not matter."""
     try:
         flat = flattened(table, ReadOptions())
@@ -105,7 +89,7 @@ def vacuum_runs(table: Table, options: ReadOptions) -> list[Run]:
                 require_readable(flat, column)
             labels = [f"{table.label}/{column.name}".rstrip("/") for column in chosen]
             return [
-                cleaned(Run(flat, label, column.values), column.example)
+                cleaned(Record(flat, label, column.values), column.example)
                 for label, column in zip(labels, chosen, strict=True)
             ]
         return find_runs(flat, ReadOptions(x_column=options.x_column, phase_invariant=True))[0]
@@ -152,7 +136,7 @@ def _joined(tables: list[Table]) -> list[Table]:
     return [Table(f"{first.file} and {second.file}", columns, "", *remarks)]
 
 
-def _require_one_scan_a_file(runs: list[Run]) -> None:
+def _require_one_scan_a_file(runs: list[Record]) -> None:
     """Sheets that are each a whole measurement may be of different states."""
     scans = [
         run.table
@@ -165,3 +149,15 @@ def _require_one_scan_a_file(runs: list[Run]) -> None:
             raise InputError(
                 f"{file} holds several measurements ({sheets}). Choose with {option('sheet')}."
             )
+
+
+def decoded(files: Sequence[Source], options: ReadOptions) -> tuple[list[Table], list[str]]:
+    """The tables in the files, and what was passed over."""
+    kept = [f for f in files if not names.is_clutter(f.name, small=f.size < 4000)] or list(files)
+    tables, warnings = decode(kept, options)
+    if options.phase_range:
+        _require_whole_series(kept, tables)
+    if clutter := [file.name for file in files if file not in kept]:
+        note = f"Passed over {listed(clutter)}."
+        tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
+    return tables, warnings

@@ -12,7 +12,7 @@ _MOST_UNREADABLE = 0.05  # beyond this share the cause is systematic, and what i
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Record:
     """Quadratures from one column.
 
     Attributes:
@@ -65,7 +65,7 @@ def require_readable(table: Table, column: Column) -> None:
         )
 
 
-def cleaned(run: Run, example: str = "") -> Run:
+def cleaned(run: Record, example: str = "") -> Record:
     """The run without rows that hold NaN or a placeholder. `example` is an unreadable cell."""
     tests = [("quadrature", run.x, values.value_limits(run.x))]
     if run.theta is not None and run.is_scan:
