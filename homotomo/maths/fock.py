@@ -15,14 +15,21 @@ from homotomo.support.arrays import Complexes, Floats
 from homotomo.support.blas import one_thread
 
 MAX_DIM = 600
+# Scattered points are taken in blocks whose tables of functions hold this many numbers (4 MB).
 _TABLE_ENTRIES = 1 << 19
+# A grid is one matrix product as long as each side fills no more than this many such tables.
+_TABLES_PER_GRID_SIDE = 16
+# Every ψ_n is zero long before this |x|, and x² cannot overflow.
+_LARGEST_X = 1e6
+# Doubles end near e^±709. A recurrence starts no lower than e⁻⁶⁰⁰ if a factor up to e⁶⁸⁰ allows.
+_LOWEST_START, _LARGEST_SHIFT = -600, 680
 # Beyond the classical turning point plus this margin, ψ_n is below rounding error.
 _MARGIN = 6.5
 
 
 def hermite_functions(count: int, x: ArrayLike) -> Floats:
     """The oscillator's wavefunctions ψ_0(x) … ψ_{count−1}(x), shape (count, *x.shape)."""
-    points = np.clip(np.asarray(x, dtype=np.float64), -1e6, 1e6)
+    points = np.clip(np.asarray(x, dtype=np.float64), -_LARGEST_X, _LARGEST_X)
     table = np.empty((count, *points.shape))
     current, scale = _scaled_start(-0.5 * points**2 - 0.25 * math.log(math.pi))
     previous = np.zeros_like(current)
@@ -55,7 +62,7 @@ def laguerre_functions(d: int, count: int, z: ArrayLike) -> Floats:
 
 def _scaled_start(logarithm: Floats) -> tuple[Floats, Floats]:
     """Split e^logarithm into a start for a recurrence that does not underflow, and the rest."""
-    shift = np.clip(-logarithm - 600, 0, 680)
+    shift = np.clip(_LOWEST_START - logarithm, 0, _LARGEST_SHIFT)
     return np.exp(logarithm + shift), np.exp(-shift)
 
 
@@ -72,10 +79,14 @@ def resized(rho: Complexes, dim: int) -> Complexes:
     return result
 
 
-def rotated(rho: Complexes, angle: float) -> Complexes:
-    """`rho` turned anticlockwise in phase space: ρ[m,n] e^{i(m−n) angle}."""
+def rotated(rho: Complexes, angle: float, noise: float = 0.0) -> Complexes:
+    """`rho` turned anticlockwise in phase space, by a Gaussian angle of mean `angle`, rms `noise`.
+
+    That is ρ[m,n] e^{id angle − (d noise)²/2}, with d = m − n.
+    """
     n = np.arange(len(rho))
-    return np.asarray(rho * np.exp(1j * angle * (n[:, None] - n)))
+    d = n[:, None] - n
+    return np.asarray(rho * np.exp(1j * angle * d - 0.5 * (noise * d) ** 2))
 
 
 def loss_amplitudes(dim: int, loss: float) -> Floats:
@@ -191,7 +202,7 @@ def _contract(
     """Σ_k left(a)[k] right(b)[k] at broadcast points: one matrix product if they form a grid."""
     first, second = np.broadcast_arrays(np.asarray(a, np.float64), np.asarray(b, np.float64))
     block = max(_TABLE_ENTRIES // terms, 1)
-    if first.ndim == 2 and first.size and max(first.shape) <= 16 * block:
+    if first.ndim == 2 and first.size and max(first.shape) <= _TABLES_PER_GRID_SIDE * block:
         if (first == first[:1]).all() and (second == second[:, :1]).all():
             return right(second[:, 0]).T @ left(first[0])
         if (first == first[:, :1]).all() and (second == second[:1]).all():

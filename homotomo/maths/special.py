@@ -7,6 +7,11 @@ from scipy.special import roots_legendre
 from homotomo.support.arrays import Floats, frozen
 from homotomo.support.cache import MEGABYTE, cached
 
+# Filling more rows of a Chebyshev table at a time than this would lose digits.
+_LARGEST_STRIDE = 8
+# Rules come in multiples of this many nodes, so that nearby frequencies share a cached one.
+_NODE_MULTIPLE = 4
+
 
 def chebyshev_t(degree: int, x: Floats) -> Floats:
     """T_0..T_degree at x, shape (degree + 1, len(x))."""
@@ -24,7 +29,7 @@ def _chebyshev(degree: int, x: Floats, first: Floats) -> Floats:
     table[0], table[1] = 1, first
     filled, b, twice_t = 2, 1, 2 * x
     while filled <= degree:
-        if filled >= 4 * b and b < 8:  # larger strides would lose digits
+        if filled >= 4 * b and b < _LARGEST_STRIDE:
             b, twice_t = 2 * b, twice_t**2 - 2
         rows = table[filled : filled + b]
         np.multiply(twice_t, table[filled - b :][: len(rows)], out=rows)
@@ -71,7 +76,10 @@ def gauss_legendre(start: float, stop: float, frequency: float) -> tuple[Floats,
     """Nodes and weights that integrate smooth functions oscillating up to e^{i·frequency·t}."""
     half = (stop - start) / 2
     phase = frequency * half
-    nodes, weights = _legendre_rule(4 * int(np.ceil((phase / 2 + 2.5 * np.cbrt(phase) + 3) / 4)))
+    # Such a wave's Legendre series ends near degree `phase`, over a width that grows as its cube
+    # root, and a rule is exact to twice its number of nodes.
+    needed = phase / 2 + 2.5 * np.cbrt(phase) + 3
+    nodes, weights = _legendre_rule(_NODE_MULTIPLE * int(np.ceil(needed / _NODE_MULTIPLE)))
     return start + half * (nodes + 1), half * weights
 
 

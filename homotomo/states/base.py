@@ -1,55 +1,62 @@
 """What every target state offers."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import KW_ONLY
 from functools import partial
 from typing import Any, ClassVar, Self, overload
 
 import numpy as np
-import param
 from numpy.typing import ArrayLike
 
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.maths import fock
-from homotomo.states.parameters import checked, loss_fraction, number
+from homotomo.states.parameters import COMMON, Declared, loss_fraction, number
+from homotomo.states.phase_noise import turns
 from homotomo.support.arrays import Complexes, Floats, Seed
 from homotomo.support.cache import cached_property
+from homotomo.support.doubts import Doubt, Remedy
 from homotomo.support.validation import InputError, finite_array, real_number, warn, whole_number
 
 Sampler = Callable[[Floats, np.random.Generator], Floats]
 """Draws one x for each of the phases given."""
 
-_CHUNK = 1 << 15
+# Samples drawn at once, so that the work arrays stay in the processor's cache.
+_SAMPLES_AT_ONCE = 1 << 15
+# Less missing weight than this would not show in any measurement of a million samples.
 _TOLERATED_TRUNCATION = 1e-6
+# `reach` holds n = reach²/2 photons, with 10⁻⁵ of the weight beyond. No tail here falls more slowly
+# than exponentially, so amplitudes at five times that n are below 10⁻¹⁰.
+_HARMONICS_PER_SQUARED_REACH = 2.5
 
 
-class State(param.Parameterized):
+class State(Declared):
     """A state of one mode of light: immutable, hashable, and equal by class and values.
 
     A subclass declares its parameters, which may be passed by position in that order. Its private
-    methods describe the state after `loss` and before `rotation`.
+    methods describe the state after `loss` and before `rotation` and `phase_noise`.
     """
 
     title: ClassVar[str]
 
+    _: KW_ONLY
     rotation: float = number(
-        0.0,
-        "Rotation (rad)",
-        "Turns the state anticlockwise in phase space, as a phase shift does.",
+        default=0.0,
+        label="Rotation (rad)",
+        doc="Turns the state anticlockwise in phase space, as a phase shift does.",
         bounds=(-2 * math.pi, 2 * math.pi),
         softbounds=(-3.15, 3.15),
         step=0.01,
     )
-    loss: float = loss_fraction(0.0)
-
-    def __init__(self, *ordered: object, **values: object) -> None:
-        kind, names = type(self), self._names()
-        own = names[:-2]
-        if len(ordered) > len(own) or not set(values) <= set(names[len(ordered) :]):
-            raise InputError(f"{kind.__name__} takes {', '.join(names)}, each at most once.")
-        values.update(zip(own, ordered, strict=False))
-        values = {name: checked(name, kind.param[name], value) for name, value in values.items()}
-        super().__init__(**values)  # type: ignore[no-untyped-call]
+    loss: float = loss_fraction(default=0.0)
+    phase_noise: float = number(
+        default=0.0,
+        label="Phase noise (rad)",
+        doc="The rms jitter of the local oscillator's phase, which smears W round the origin.",
+        bounds=(0.0, 2 * math.pi),
+        softbounds=(0.0, 1.0),
+        step=0.01,
+    )
 
     @property
     def label(self) -> str:
@@ -92,21 +99,22 @@ class State(param.Parameterized):
     def marginal(self, x: ArrayLike, theta: ArrayLike) -> float | Floats:
         """The probability density of x = q cos θ + p sin θ. Arrays broadcast."""
         values, phases = _points(x=x, theta=theta)
-        return _plain(np.maximum(self._marginal(values, phases - self.rotation), 0))
+        return _plain(np.maximum(self._turned_marginal(values, phases), 0))
 
     def density_matrix(self, dim: int) -> Complexes:
         """⟨m|ρ|n⟩ for m, n < dim, not renormalised. Warns when that leaves out weight."""
         rho = self.truncated(dim)
         missing = 1 - np.trace(rho).real
         if missing > _TOLERATED_TRUNCATION:
-            warn(
-                [f"Dimension {len(rho)} leaves out {missing:.2g} of the state's weight; raise it."]
-            )
+            statement = f"Dimension {len(rho)} leaves out {missing:.2g} of the state's weight."
+            remedy = Remedy("Raise the dimension", ask=("dim",))
+            warn([Doubt("state-truncated", statement, remedy)])
         return rho
 
     def truncated(self, dim: int) -> Complexes:
         """`density_matrix` without the warning, for callers that allow for the missing weight."""
-        return fock.rotated(self._matrix(whole_number("dim", dim, 1, fock.MAX_DIM)), self.rotation)
+        rho = self._matrix(whole_number("dim", dim, 1, fock.MAX_DIM))
+        return fock.rotated(rho, self.rotation, self.phase_noise)
 
     def sample(self, J: int, seed: Seed = None, phases: ArrayLike | None = None) -> Quadratures:
         """Simulate J homodyne measurements. Any leading part of them is itself a fair sample.
@@ -123,9 +131,12 @@ class State(param.Parameterized):
         theta = rng.uniform(0, 2 * math.pi, count) if phases is None else _cycled(phases, count)
         draw = self._sampler()
         x = np.empty(count)
-        for start in range(0, count, _CHUNK):
-            part = slice(start, start + _CHUNK)
-            x[part] = draw(theta[part] - self.rotation, rng)
+        for start in range(0, count, _SAMPLES_AT_ONCE):
+            part = slice(start, start + _SAMPLES_AT_ONCE)
+            seen = theta[part] - self.rotation
+            if self.phase_noise:
+                seen += rng.normal(0, self.phase_noise, seen.size)
+            x[part] = draw(seen, rng)
         return Quadratures(x, theta)
 
     def _wigner(self, q: Floats, p: Floats) -> Floats:
@@ -140,37 +151,48 @@ class State(param.Parameterized):
     def _sampler(self) -> Sampler:
         raise NotImplementedError
 
-    def _turned_wigner(self, q: Floats, p: Floats) -> Floats:
-        if self.rotation == 0:
-            return self._wigner(q, p)
-        cos, sin = math.cos(self.rotation), math.sin(self.rotation)
-        return self._wigner(q * cos + p * sin, p * cos - q * sin)
+    @property
+    def _highest_harmonic(self) -> float:
+        """A bound on the d at which ρ[n + d, n] is not negligible."""
+        return _HARMONICS_PER_SQUARED_REACH * self.reach**2
 
-    @classmethod
-    def _names(cls) -> list[str]:
-        """The state's own parameters as declared, then the two common ones."""
-        common = ["rotation", "loss"]
-        return [name for name in cls.param if name not in ("name", *common)] + common
+    def _turns(self) -> Iterator[tuple[float, float]]:
+        """The angles by which rotation and phase noise turn the state, each with its weight."""
+        angles, weights = turns(self.phase_noise, self.phase_noise and self._highest_harmonic)
+        return zip(self.rotation + angles, weights, strict=True)
+
+    def _turned_wigner(self, q: Floats, p: Floats) -> Floats:
+        def turned(angle: float) -> Floats:
+            cos, sin = math.cos(angle), math.sin(angle)
+            return self._wigner(q * cos + p * sin, p * cos - q * sin)
+
+        if self.rotation == self.phase_noise == 0:
+            return self._wigner(q, p)
+        return np.asarray(sum(weight * turned(angle) for angle, weight in self._turns()))
+
+    def _turned_marginal(self, x: Floats, theta: Floats) -> Floats:
+        terms = (weight * self._marginal(x, theta - angle) for angle, weight in self._turns())
+        return np.asarray(sum(terms))
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that build this state again."""
-        return {name: getattr(self, name) for name in self._names()}
+        return {name: getattr(self, name) for name in self.parameter_names()}
 
     def _telling_values(self) -> dict[str, Any]:
-        """The declared values, without a rotation or loss that is zero as by default."""
+        """The declared values, without a common one that is zero as by default."""
         declared = type(self).param
         return {
             name: getattr(self, name)
-            for name in self._names()
-            if name not in ("rotation", "loss") or getattr(self, name) or declared[name].default
+            for name in self.parameter_names()
+            if name not in COMMON or getattr(self, name) or declared[name].default
         }
 
-    def replaced(self, **changes: object) -> Self:
+    def replaced(self, **changes: Any) -> Self:
         """This state with some of its parameters set to other values."""
         return type(self)(**self._arguments() | changes)
 
     def _identity(self) -> Hashable:
-        return type(self), *(getattr(self, name) for name in self._names())
+        return type(self), *(getattr(self, name) for name in self.parameter_names())
 
     @cached_property
     def _key(self) -> Hashable:

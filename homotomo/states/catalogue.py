@@ -4,6 +4,7 @@ import cmath
 import math
 import numbers
 from collections.abc import Callable
+from dataclasses import KW_ONLY
 from typing import TypeVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from homotomo.maths import fock
 from homotomo.states.base import Sampler, State
 from homotomo.states.gaussian import REACH_IN_SIGMAS, Gaussian, GaussianState, normal_density
 from homotomo.states.matrix import MatrixState, pure
-from homotomo.states.parameters import choice, loss_fraction, number
+from homotomo.states.parameters import Declared, choice, loss_fraction, number
 from homotomo.support.arrays import Complexes, Floats
 from homotomo.support.validation import InputError
 
@@ -21,6 +22,22 @@ NAMED: dict[str, type[State]] = {}
 """The named states by their short, URL-safe names, in the order a menu should list them."""
 
 _Kind = TypeVar("_Kind", bound=type[State])
+
+# The factor x² in its marginal carries a subtracted state's tail 15 % further than a Gaussian's.
+_SUBTRACTED_TAIL = 1.15
+# Nearer the vacuum than this, a ρ a†/⟨n⟩ would be rounding error.
+_FEWEST_PHOTONS_TO_SUBTRACT = 1e-9
+# Amplitudes damped by e⁻²⁰ hold no weight in double precision.
+_GKP_DAMPING_LENGTHS = 20
+# These teeth span |q| ≤ 35, beyond the reach of the last photon number kept at 12 dB.
+_GKP_TEETH_A_SIDE = 20
+
+
+class _Default(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+_REAL, _IMAG = _Default(1.0), _Default(0.5)
 
 
 def _named(key: str) -> Callable[[_Kind], _Kind]:
@@ -37,9 +54,9 @@ class PhotonMixture(MatrixState):
 
     title = "Single photon mixed with vacuum"
     weight: float = number(
-        0.8,
-        "Photon weight",
-        "The chance that the photon is there; above one half, W is negative at the origin.",
+        default=0.8,
+        label="Photon weight",
+        doc="The chance that the photon is there; above one half, W is negative at the origin.",
         bounds=(0.0, 1.0),
         step=0.01,
     )
@@ -54,9 +71,9 @@ class Thermal(GaussianState):
 
     title = "Thermal state"
     mean_photons: float = number(
-        1.0,
-        "Mean photons",
-        "The mean photon number, which widens W equally in every direction.",
+        default=1.0,
+        label="Mean photons",
+        doc="The mean photon number, which widens W equally in every direction.",
         bounds=(0.0, 100.0),
         softbounds=(0.0, 5.0),
         step=0.05,
@@ -72,17 +89,18 @@ class Cat(MatrixState):
 
     title = "Schrödinger cat"
     alpha: float = number(
-        1.72763,
-        "Amplitude α",
-        "The two coherent parts lie at q = ±√2 α; further apart, they give finer fringes.",
+        default=1.72763,
+        label="Amplitude α",
+        doc="The two coherent parts lie at q = ±√2 α; further apart, they give finer fringes.",
         bounds=(0.05, 10.0),
         softbounds=(0.1, 3.5),
         step=0.01,
     )
     parity: str = choice(
-        ["odd", "even"],
-        "Parity",
-        "An odd cat has only odd photon numbers, which makes W negative at the origin.",
+        default="odd",
+        label="Parity",
+        doc="An odd cat has only odd photon numbers, which makes W negative at the origin.",
+        options=["odd", "even"],
     )
 
     def _ideal(self) -> Complexes:
@@ -105,7 +123,7 @@ class Cat(MatrixState):
         fringes = 2 * coherence * normal_density(q, 0.5) * np.cos(2 * centre * p)
         return (lobes + fringes) * normal_density(p, 0.5) / norm
 
-    _turned_wigner = State._turned_wigner
+    _turned_wigner, _turned_marginal = State._turned_wigner, State._turned_marginal
 
     def _marginal(self, x: Floats, theta: Floats) -> Floats:
         centre, coherence, norm = self._shape()
@@ -125,19 +143,19 @@ class PhotonSubtracted(State):
 
     title = "Photon-subtracted squeezed vacuum (simulated stand-in)"
     squeezing_db: float = number(
-        3.5,
-        "Squeezing (dB)",
-        "How far the noise in q lies below the vacuum's before the photon is taken out.",
+        default=3.5,
+        label="Squeezing (dB)",
+        doc="How far the noise in q lies below the vacuum's before the photon is taken out.",
         bounds=(0.1, 15.0),
         softbounds=(0.1, 8.0),
         step=0.1,
     )
-    loss: float = loss_fraction(0.19)
+    _: KW_ONLY
+    loss: float = loss_fraction(default=0.19)
 
     @property
     def reach(self) -> float:
-        # The factor x² in the marginal carries the tail 15 % further than a Gaussian's.
-        return 1.15 * REACH_IN_SIGMAS * self._gaussian.widest
+        return _SUBTRACTED_TAIL * REACH_IN_SIGMAS * self._gaussian.widest
 
     @property
     def _gaussian(self) -> Gaussian:
@@ -168,8 +186,7 @@ class PhotonSubtracted(State):
     def _matrix(self, dim: int) -> Complexes:
         gaussian = self._gaussian
         photons = (gaussian.var_q + gaussian.var_p - 1) / 2
-        # So near the vacuum the quotient would be rounding error.
-        if photons < 1e-9:
+        if photons < _FEWEST_PHOTONS_TO_SUBTRACT:
             return gaussian.matrix(dim)
         root = np.sqrt(np.arange(1, dim + 1))
         return np.asarray(gaussian.matrix(dim + 1)[1:, 1:] * np.outer(root, root) / photons)
@@ -201,9 +218,9 @@ class Fock(MatrixState):
 
     title = "Fock state"
     n: int = number(
-        1,
-        "Photons",
-        "The exact number of photons; W changes sign that many times along a radius.",
+        default=1,
+        label="Photons",
+        doc="The exact number of photons; W changes sign that many times along a radius.",
         bounds=(0, 200),
         softbounds=(0, 15),
         step=1,
@@ -219,28 +236,39 @@ class Coherent(GaussianState):
 
     title = "Coherent state"
     real: float = number(
-        1.0,
-        "Real part of α",
-        "Moves the peak along q, to √2 times this value.",
+        default=_REAL,
+        label="Real part of α",
+        doc="Moves the peak along q, to √2 times this value.",
         bounds=(-12.0, 12.0),
         softbounds=(-3.0, 3.0),
         step=0.05,
     )
     imag: float = number(
-        0.5,
-        "Imaginary part of α",
-        "Moves the peak along p, to √2 times this value.",
+        default=_IMAG,
+        label="Imaginary part of α",
+        doc="Moves the peak along p, to √2 times this value.",
         bounds=(-12.0, 12.0),
         softbounds=(-3.0, 3.0),
         step=0.05,
     )
 
-    def __init__(self, alpha: complex | None = None, **values: object) -> None:
+    def __init__(
+        self,
+        alpha: complex | None = None,
+        *,
+        real: float = _REAL,
+        imag: float = _IMAG,
+        rotation: float = 0.0,
+        loss: float = 0.0,
+        phase_noise: float = 0.0,
+    ) -> None:
         if alpha is not None:
-            if not isinstance(alpha, numbers.Complex) or {"real", "imag"} & set(values):
+            if not isinstance(alpha, numbers.Complex) or real is not _REAL or imag is not _IMAG:
                 raise InputError("Give alpha as one complex number, or else real and imag.")
-            values.update(real=alpha.real, imag=alpha.imag)
-        super().__init__(**values)
+            real, imag = alpha.real, alpha.imag
+        Declared.__init__(
+            self, real=real, imag=imag, rotation=rotation, loss=loss, phase_noise=phase_noise
+        )
 
     @property
     def alpha(self) -> complex:
@@ -257,9 +285,9 @@ class Squeezed(GaussianState):
 
     title = "Squeezed vacuum"
     squeezing_db: float = number(
-        4.0,
-        "Squeezing (dB)",
-        "How far the noise in q lies below the vacuum's; that in p lies as far above.",
+        default=4.0,
+        label="Squeezing (dB)",
+        doc="How far the noise in q lies below the vacuum's; that in p lies as far above.",
         bounds=(0.0, 20.0),
         softbounds=(0.0, 10.0),
         step=0.1,
@@ -275,12 +303,16 @@ class Superposition(MatrixState):
 
     title = "Superposition of 0 and 1 photons"
     weight: float = number(
-        0.5, "Photon weight", "The chance of finding the photon.", bounds=(0.0, 1.0), step=0.01
+        default=0.5,
+        label="Photon weight",
+        doc="The chance of finding the photon.",
+        bounds=(0.0, 1.0),
+        step=0.01,
     )
     phase: float = number(
-        0.0,
-        "Phase (rad)",
-        "The phase between the two parts, which is the direction in which W leans.",
+        default=0.0,
+        label="Phase (rad)",
+        doc="The phase between the two parts, which is the direction in which W leans.",
         bounds=(-2 * math.pi, 2 * math.pi),
         softbounds=(-3.15, 3.15),
         step=0.01,
@@ -300,22 +332,25 @@ class GKP(MatrixState):
 
     title = "Approximate GKP state"
     squeezing_db: float = number(
-        6.0,
-        "Squeezing (dB)",
-        "How much narrower than the vacuum each peak is; sharper peaks come with more of them.",
+        default=6.0,
+        label="Squeezing (dB)",
+        doc="How much narrower than the vacuum each peak is; sharper peaks come with more of them.",
         bounds=(1.0, 12.0),
         softbounds=(3.0, 10.0),
         step=0.1,
     )
     logical: str = choice(
-        ["zero", "one", "plus", "minus"], "Logical state", "The qubit state that the grid encodes."
+        default="zero",
+        label="Logical state",
+        doc="The qubit state that the grid encodes.",
+        options=["zero", "one", "plus", "minus"],
     )
 
     def _ideal(self) -> Complexes:
         damping = 10 ** (-self.squeezing_db / 10)
-        teeth = np.arange(-20, 21)
+        teeth = np.arange(-_GKP_TEETH_A_SIDE, _GKP_TEETH_A_SIDE + 1)
         even, odd = {"zero": (1, 0), "one": (0, 1), "plus": (1, 1), "minus": (1, -1)}[self.logical]
-        n = np.arange(math.ceil(20 / damping))
+        n = np.arange(math.ceil(_GKP_DAMPING_LENGTHS / damping))
         psi = fock.hermite_functions(n.size, math.sqrt(math.pi) * teeth)
         comb = psi @ np.where(teeth % 2, odd, even)
         return pure(comb * np.exp(-damping * n) * (n % 2 == 0))

@@ -12,11 +12,18 @@ import numpy as np
 from homotomo.maths import fock
 from homotomo.support.arrays import Complexes, Floats, Indices, frozen
 
+# Holds the tables of one state to some 30 MB. Coarser cells only cost speed.
 _MAX_CELLS = 1 << 20
 # A cell spans this many radians of the fastest oscillation of the density.
 _CELL_PHASE = 0.25
-_PHASE_INVARIANT_CELLS = 1 << 12
+# Cells in x: the fewest of any state, and those added for a round state, whose table is one row.
+_FEWEST_CELLS, _PHASE_INVARIANT_CELLS = 1 << 10, 1 << 12
+# A weight or a density below this would not give one sample in the largest data set.
 _NEGLIGIBLE = 1e-13
+# The step in x at which the end of the marginals is sought.
+_COARSE_STEP = 0.1
+# Keeps rounding from carrying a cumulative probability into the next row.
+_JUST_BELOW_ONE = 1 - 1e-12
 
 
 class Envelope:
@@ -31,21 +38,21 @@ class Envelope:
         self.start, self.width = float(edges[0]), float(edges[1] - edges[0])
         lower, upper = _bounds(fock.marginal_harmonics(rho, edges))
         self.lower, self.upper = frozen(lower), frozen(upper)
-        # Row i climbs from i to i + 1, so one sorted array serves every phase.
-        climb = np.cumsum(upper, axis=1)
-        climb /= climb[:, -1:].copy()
-        climb += np.arange(len(upper))[:, None]
-        self._climb = frozen(climb.ravel())
+        # Row i runs from i to i + 1, so one sorted array serves every phase.
+        cumulative = np.cumsum(upper, axis=1)
+        cumulative /= cumulative[:, -1:].copy()
+        cumulative += np.arange(len(upper))[:, None]
+        self._cumulative = frozen(cumulative.ravel())
         # The guide names the cell at each of evenly spaced heights, which spares most searches.
         self._guides_per_row = 2 * upper.shape[1]
-        marks = np.ceil(self._climb * self._guides_per_row).astype(np.intp)
+        marks = np.ceil(self._cumulative * self._guides_per_row).astype(np.intp)
         cells = np.arange(upper.size, dtype=np.int32)
         self._guide = frozen(np.repeat(cells, np.diff(marks, prepend=0)))
 
     @property
     def nbytes(self) -> int:
         """The memory held."""
-        tables = self.lower, self.upper, self._climb, self._guide, self._bras
+        tables = self.lower, self.upper, self._cumulative, self._guide, self._bras
         return sum(table.nbytes for table in tables)
 
     def draw(self, theta: Floats, rng: np.random.Generator) -> Floats:
@@ -60,10 +67,10 @@ class Envelope:
             proposed, cell = self._propose(row[pending], rng)
             x[pending] = proposed
             height = rng.random(pending.size) * self.upper.take(cell)
-            doubtful = np.flatnonzero(height >= self.lower.take(cell))
-            pending = pending[doubtful]
-            exact = self._density(proposed[doubtful], math.pi * folded[pending])
-            pending = pending[height[doubtful] >= exact]
+            undecided = np.flatnonzero(height >= self.lower.take(cell))
+            pending = pending[undecided]
+            exact = self._density(proposed[undecided], math.pi * folded[pending])
+            pending = pending[height[undecided] >= exact]
         odd = half_turns - 2 * np.floor(half_turns / 2)
         return np.asarray(x * (1 - 2 * odd))
 
@@ -72,13 +79,12 @@ class Envelope:
         return np.asarray((amplitudes.real**2 + amplitudes.imag**2).sum(axis=0))
 
     def _propose(self, row: Indices, rng: np.random.Generator) -> tuple[Floats, Indices]:
-        # The factor keeps rounding from carrying a level into the next row.
-        level = row + rng.random(row.size) * (1 - 1e-12)
+        level = row + rng.random(row.size) * _JUST_BELOW_ONE
         cell = self._guide.take((level * self._guides_per_row).astype(np.intp)).astype(np.intp)
-        beyond = np.flatnonzero(level >= self._climb.take(cell))
+        beyond = np.flatnonzero(level >= self._cumulative.take(cell))
         cell[beyond] += 1
-        beyond = beyond[level[beyond] >= self._climb.take(cell[beyond])]
-        cell[beyond] = np.searchsorted(self._climb, level[beyond], side="right")
+        beyond = beyond[level[beyond] >= self._cumulative.take(cell[beyond])]
+        cell[beyond] = np.searchsorted(self._cumulative, level[beyond], side="right")
         column = cell - row * self.upper.shape[1]
         return self.start + self.width * (column + rng.random(row.size)), cell
 
@@ -86,13 +92,13 @@ class Envelope:
 def _edges(rho: Complexes) -> Floats:
     """Cell edges that resolve the marginals and span all x at which they are not negligible."""
     dim = len(rho)
-    coarse = np.arange(0, fock.extent(dim), 0.1)
+    coarse = np.arange(0, fock.extent(dim), _COARSE_STEP)
     averaged = rho.diagonal().real @ fock.hermite_functions(dim, coarse) ** 2
-    limit = coarse[averaged > _NEGLIGIBLE][-1] + 0.1
+    limit = coarse[averaged > _NEGLIGIBLE][-1] + _COARSE_STEP
     cells = math.ceil(2 * limit * 2 * math.sqrt(2 * dim) / _CELL_PHASE)
     if not np.tril(rho, -1).any():
         cells = 4 * cells + _PHASE_INVARIANT_CELLS
-    return np.linspace(-limit, limit, max(cells, 1024) + 1)
+    return np.linspace(-limit, limit, max(cells, _FEWEST_CELLS) + 1)
 
 
 def _bounds(harmonics: Floats) -> tuple[Floats, Floats]:
@@ -103,14 +109,14 @@ def _bounds(harmonics: Floats) -> tuple[Floats, Floats]:
     """
     dim, columns = len(harmonics) // 2, harmonics.shape[1] - 1
     sizes = np.hypot(harmonics[::2], harmonics[1::2])
-    bend_in_phase = np.arange(dim) ** 2 @ sizes
+    curvature_in_phase = np.arange(dim) ** 2 @ sizes
     # The mean square harmonic number, rather than the highest, tells how fast p changes with θ.
-    pace = math.sqrt(bend_in_phase.sum() / sizes[0].sum())
-    rows = min(math.ceil(8 * math.pi * pace) + 1, _MAX_CELLS // columns)
-    bend_in_x = np.pad(np.abs(np.diff(harmonics, 2)).sum(axis=0), 1, mode="edge")
-    bend = bend_in_x + bend_in_phase * (math.pi / rows) ** 2
-    # Twice the bound at the edges allows for a bend that is greater between them.
-    slack = np.maximum(bend[1:], bend[:-1]) / 4
+    rms_harmonic = math.sqrt(curvature_in_phase.sum() / sizes[0].sum())
+    rows = min(math.ceil(8 * math.pi * rms_harmonic) + 1, _MAX_CELLS // columns)
+    curvature_in_x = np.pad(np.abs(np.diff(harmonics, 2)).sum(axis=0), 1, mode="edge")
+    curvature = curvature_in_x + curvature_in_phase * (math.pi / rows) ** 2
+    # Twice the bound at the edges allows for a curvature that is greater between them.
+    slack = np.maximum(curvature[1:], curvature[:-1]) / 4
     corners = fock.phase_harmonics(dim, np.linspace(0, math.pi, rows + 1)).T @ harmonics
     least, most = np.minimum(corners[1:], corners[:-1]), np.maximum(corners[1:], corners[:-1])
     return (

@@ -100,6 +100,12 @@ class GaussianState(State):
         gaussian = self._gaussian
         return math.hypot(gaussian.q, gaussian.p) + REACH_IN_SIGMAS * gaussian.widest
 
+    @property
+    def _highest_harmonic(self) -> float:
+        gaussian = self._gaussian
+        is_round = gaussian.var_q == gaussian.var_p and gaussian.q == gaussian.p == 0
+        return 0 if is_round else super()._highest_harmonic
+
     def _wigner(self, q: Floats, p: Floats) -> Floats:
         return self._gaussian.wigner(q, p)
 

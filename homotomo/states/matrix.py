@@ -12,10 +12,15 @@ from homotomo.states.envelope import Envelope
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.blas import one_thread
 from homotomo.support.cache import MEGABYTE, cached
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
+# A photon number with less weight than this is lost in the rounding of the trace.
 _NEGLIGIBLE_WEIGHT = 1e-16
-_BEYOND_REACH = 1e-5
+# The share of samples that `State.reach` leaves out, and the step in x at which it is sought.
+_BEYOND_REACH, _REACH_STEP = 1e-5, 0.05
+# An eigenvalue no further below zero than this is the eigensolver's own rounding.
+_EIGENVALUE_ROUNDING = 1e-14
 # Loose enough for a matrix that was saved in single precision or with six decimals.
 _TOLERANCE = 1e-5
 
@@ -23,8 +28,8 @@ _TOLERANCE = 1e-5
 class MatrixState(State):
     """A state given by `_ideal`, its whole density matrix before loss.
 
-    Everything follows from that matrix. A subclass with a closed form for `_turned_wigner` or
-    `_marginal` overrides them.
+    Everything follows from that matrix. A subclass with closed forms for `_wigner` and
+    `_marginal` takes `_turned_wigner` and `_turned_marginal` back from `State`.
     """
 
     def _ideal(self) -> Complexes:
@@ -32,7 +37,7 @@ class MatrixState(State):
 
     @property
     def _rho(self) -> Complexes:
-        return _lossy_matrix(self.replaced(rotation=0.0))
+        return _lossy_matrix(self.replaced(rotation=0.0, phase_noise=0.0))
 
     @property
     def reach(self) -> float:
@@ -41,15 +46,15 @@ class MatrixState(State):
     def _turned_wigner(self, q: Floats, p: Floats) -> Floats:
         return fock.wigner_from_coefficients(_coefficients(self), q, p)
 
-    def _marginal(self, x: Floats, theta: Floats) -> Floats:
-        return fock.marginal(self._rho, x, theta)
+    def _turned_marginal(self, x: Floats, theta: Floats) -> Floats:
+        return fock.marginal(fock.rotated(self._rho, self.rotation, self.phase_noise), x, theta)
 
     def _matrix(self, dim: int) -> Complexes:
         return fock.resized(self._rho, dim)
 
     def _sampler(self) -> Sampler:
-        # Loss is added to the samples, so that one envelope serves every loss and rotation.
-        envelope = _envelope(self.replaced(rotation=0.0, loss=0.0))
+        # Loss is added to the samples, so that one envelope serves every loss and phase.
+        envelope = _envelope(self.replaced(rotation=0.0, loss=0.0, phase_noise=0.0))
 
         def draw(theta: Floats, rng: np.random.Generator) -> Floats:
             x = envelope.draw(theta, rng)
@@ -68,12 +73,13 @@ def _lossy_matrix(state: MatrixState) -> Complexes:
 
 @cached(16 * MEGABYTE)
 def _coefficients(state: MatrixState) -> Floats:
-    return frozen(fock.wigner_coefficients(fock.rotated(state._rho, state.rotation)))
+    rho = fock.rotated(state._rho, state.rotation, state.phase_noise)
+    return frozen(fock.wigner_coefficients(rho))
 
 
 @cached(MEGABYTE)
 def _reach(state: MatrixState) -> float:
-    step, dim = 0.05, len(state._rho)
+    step, dim = _REACH_STEP, len(state._rho)
     x = np.arange(fock.extent(dim), 0, -step)
     averaged = state._rho.diagonal().real @ fock.hermite_functions(dim, x) ** 2
     return float(x[np.searchsorted(2 * step * np.cumsum(averaged), _BEYOND_REACH)])
@@ -96,7 +102,7 @@ class DensityMatrix(MatrixState):
 
     title = "Density matrix"
 
-    def __init__(self, rho: Complexes, **values: object) -> None:
+    def __init__(self, rho: Complexes, **values: float) -> None:
         super().__init__(**values)
         self._given = frozen(rho)
 
@@ -118,9 +124,10 @@ class DensityMatrix(MatrixState):
 def from_density_matrix(rho: object) -> State:
     """The state with ρ[m, n] = ⟨m|ρ|n⟩ in the photon-number basis.
 
-    `rho` is a square array, or anything with a `full()` method, such as a QuTiP operator. It must
-    be Hermitian and positive with trace 1; rounding errors up to 10⁻⁵ are mended.
+    `rho` is a square array, or anything with a `full()` method, such as a QuTiP operator of one
+    mode. It must be Hermitian and positive with trace 1; rounding errors up to 10⁻⁵ are mended.
     """
+    _require_one_mode(rho)
     matrix = _square(rho.full() if hasattr(rho, "full") else rho)
     asymmetry = np.abs(matrix - matrix.conj().T).max()
     if asymmetry > _TOLERANCE:
@@ -135,10 +142,24 @@ def from_density_matrix(rho: object) -> State:
             f"rho must be positive, but has the eigenvalue {weights[0]:.2g}. A linear estimate "
             "need not be a state; one from maximum likelihood always is."
         )
-    if weights[0] < -1e-14:
+    if weights[0] < -_EIGENVALUE_ROUNDING:
         matrix = (vectors * np.maximum(weights, 0)) @ vectors.conj().T
     used = np.flatnonzero(matrix.diagonal().real > _NEGLIGIBLE_WEIGHT)[-1] + 1
     return DensityMatrix(matrix[:used, :used] / np.trace(matrix).real)
+
+
+def _require_one_mode(rho: object) -> None:
+    """QuTiP's `dims` lists the size of each mode, which the plain matrix no longer shows."""
+    dims = getattr(rho, "dims", None)
+    if not (isinstance(dims, list) and dims and isinstance(dims[0], list)):
+        return
+    if any(isinstance(size, list) for size in dims[0]):
+        raise InputError("rho must be a density matrix, not a superoperator.")
+    if sum(size > 1 for size in dims[0]) > 1:
+        raise InputError(
+            f"rho must describe one mode, but has {len(dims[0])}, of dimensions {dims[0]}.",
+            Remedy("Trace out the others first, as rho.ptrace(0) does"),
+        )
 
 
 def _square(values: object) -> Complexes:

@@ -133,3 +133,12 @@ def test_a_rounded_matrix_is_mended():
     weights = np.linalg.eigvalsh(states.from_density_matrix(rho).density_matrix(2))
     assert weights.min() > -1e-14
     assert weights.sum() == pytest.approx(1, abs=1e-14)
+
+
+def test_a_qutip_object_of_several_modes_is_refused():
+    both = qutip.tensor(qutip.fock_dm(3, 1), qutip.thermal_dm(2, 0.5))
+    with pytest.raises(InputError, match=r"one mode, but has 2.*ptrace"):
+        states.from_density_matrix(both)
+    with pytest.raises(InputError, match="superoperator"):
+        states.from_density_matrix(qutip.to_super(qutip.qeye(2)) / 4)
+    assert states.from_density_matrix(both.ptrace(0)).wigner(0, 0) == pytest.approx(-1 / math.pi)
