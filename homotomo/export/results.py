@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
+from homotomo.analysis.target import target_before_loss
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import MAX_POINTS, Estimate, default_extent
 from homotomo.states import State
@@ -63,6 +64,10 @@ class Results:
     def circular(self) -> Cut:
         """The circle through the chosen point."""
         return circular_cut(*self.through)
+
+    def target_of(self, estimate: Estimate) -> State | None:
+        """What `estimate` should find: the target, before any loss that it corrects for."""
+        return self.target and target_before_loss(self.target, estimate.settings)
 
     def require_estimates(self) -> None:
         """Refuse to go on with the samples alone."""
