@@ -12,10 +12,15 @@ export function render({ model }) {
   const box = document.createElement("div")
   box.addEventListener("click", ({ target }) => {
     if (target.matches(".snippet button")) copy(target, target.nextElementSibling)
+    const button = target.closest("[data-action]")
+    if (button) model.send_msg(button.dataset.action)
   })
   const write = () => {
+    // A button that is written anew keeps the keyboard's focus.
+    const focused = box.querySelector(":focus")?.dataset.action
     box.innerHTML = model.html
-    box.querySelectorAll(".problem").forEach((line) => line.setAttribute("role", "alert"))
+    if (focused) box.querySelector(`[data-action="${CSS.escape(focused)}"]`)?.focus()
+    box.querySelectorAll(".problem, .unusable").forEach((line) => line.setAttribute("role", "alert"))
     box.querySelectorAll(".link pre").forEach((pre) => {
       pre.textContent = location.origin + location.pathname + pre.textContent
     })

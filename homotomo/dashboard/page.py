@@ -1,5 +1,6 @@
 """One visitor's page: the sidebar, the tabs, and the updater that keeps them in step."""
 
+import pkgutil
 from collections.abc import Callable, Iterator
 from typing import Any
 from urllib.parse import urlencode
@@ -7,39 +8,25 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 
-from homotomo.dashboard.model.link import from_query, to_query
+from homotomo.dashboard.model.link import address_query, from_query
 from homotomo.dashboard.model.scene import Scene
-from homotomo.dashboard.model.settings import TABS
 from homotomo.dashboard.model.sources import Files, Measurement
 from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.model.tabs import TAB_OF, TABS, Tab
 from homotomo.dashboard.process.assets import ASSETS
 from homotomo.dashboard.runtime.fits import fit_parts
 from homotomo.dashboard.runtime.loading import Loader, open_measurement
 from homotomo.dashboard.runtime.parts import Part, View, direct
 from homotomo.dashboard.runtime.play import Player
 from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.views.data.tab import DataView
-from homotomo.dashboard.views.density import DensityView
-from homotomo.dashboard.views.explore.tab import Explore
-from homotomo.dashboard.views.export import Export
-from homotomo.dashboard.views.learn import Learn
-from homotomo.dashboard.views.orders.tab import Orders
-from homotomo.dashboard.views.paper import Paper
+from homotomo.dashboard.views.common.doubts import Doubts
 from homotomo.dashboard.views.sidebar import sidebar
-from homotomo.dashboard.views.studies import Studies
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.components import Bridge, Text
-from homotomo.dashboard.widgets.markup import sentences, tag
+from homotomo.dashboard.widgets.markup import tag
 
-_VIEWS: dict[str, tuple[str, Callable[[Store, Updater], View]]] = {
-    "explore": ("Explore", Explore),
-    "orders": ("Orders", Orders),
-    "density": ("Density matrix", DensityView),
-    "data": ("Data", DataView),
-    "errors": ("Error studies", Studies),
-    "learn": ("Learn", Learn),
-    "paper": ("Paper", Paper),
-    "export": ("Export", Export),
+_VIEWS: dict[Tab, Callable[[Store, Updater], View]] = {
+    tab: pkgutil.resolve_name(f"homotomo.dashboard.views.{tab.view}") for tab in TABS
 }
 _NO_DATA = (
     "No measurement is loaded. Use “Upload files” to choose or drop a table of phases and "
@@ -84,16 +71,16 @@ class Dashboard:
         self._bridge = Bridge()
         self._updater = updater = Updater(store, self._bridge)
         updater.parts = self._parts
-        self._views: dict[str, View] = {}
-        self._problems, self._empty = Text(), Text()
-        self._holders = {name: plots.stack() for name in _VIEWS}
+        self._views: dict[Tab, View] = {}
+        self._problems, self._empty = Doubts(store, updater), Text()
+        self._holders = {tab: plots.stack() for tab in TABS}
         self._tabs = pmui.Tabs(
-            *((title, self._holders[name]) for name, (title, _) in _VIEWS.items()),
+            *((tab.title, self._holders[tab]) for tab in TABS),
             sizing_mode="stretch_width",
             margin=0,
         )
         self._tabs.param.watch(self._tab_clicked, "active")
-        self._open_tab(store.settings.tab)
+        self._open_tab(TAB_OF[store.settings.tab])
         self.panel = pmui.Page(
             title="homotomo",
             site_url="",  # as a link, the title would throw an upload away
@@ -101,7 +88,7 @@ class Dashboard:
             logo=ASSETS / "logo.svg",
             header=[self._bridge],
             sidebar=[sidebar(store, Loader(store, updater), Player(store, updater))],
-            main=[plots.stack(self._problems, self._tabs, self._empty, margin=(0, 12))],
+            main=[plots.stack(self._problems.panel, self._tabs, self._empty, margin=(0, 12))],
             sidebar_width=290,
             busy_indicator=None,
             theme_config=_THEME,
@@ -128,13 +115,9 @@ class Dashboard:
 
     def _parts(self, scene: Scene | None) -> Iterator[Part]:
         values = scene.values if scene else self.store.values()
-        tab = values["tab"]
-        yield direct(
-            "problems",
-            sentences(self.store.problems + self.store.failures, "problem"),
-            self._problems.show,
-        )
-        address = urlencode(to_query(values)) + "&theme=dark" * values["dark"]
+        tab = TAB_OF[values["tab"]]
+        yield direct("problems", self.store.problems + self.store.failures, self._problems.show)
+        address = urlencode(address_query(values))
         yield direct("address", address, self._bridge.show_address)
         yield direct("tab", (tab, scene is not None), self._show_tab)
         if scene is not None:
@@ -143,21 +126,22 @@ class Dashboard:
                 yield from self._views[tab].parts(scene)
 
     def _tab_clicked(self, event: Any) -> None:
-        self.store.settings.tab = TABS[event.new]
+        if TABS[event.new] != TAB_OF[self.store.settings.tab]:
+            self.store.settings.tab = TABS[event.new].name
 
-    def _show_tab(self, shown: tuple[str, bool]) -> None:
+    def _show_tab(self, shown: tuple[Tab, bool]) -> None:
         tab, has_data = shown
         self._open_tab(tab)
-        usable = has_data or tab == "data"
+        usable = has_data or not tab.needs_samples
         self._holders[tab].visible = usable
         self._empty.show("" if usable else tag("p", _NO_DATA, kind="empty"))
 
-    def _open_tab(self, tab: str) -> None:
+    def _open_tab(self, tab: Tab) -> None:
         if tab not in self._views:
-            self._views[tab] = _VIEWS[tab][1](self.store, self._updater)
+            self._views[tab] = _VIEWS[tab](self.store, self._updater)
             self._holders[tab][:] = [self._views[tab].panel]
             self._updater.wake()
-        if tab == self.store.settings.tab:
+        if tab == TAB_OF[self.store.settings.tab]:
             self._tabs.active = TABS.index(tab)
 
 

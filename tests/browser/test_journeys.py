@@ -43,7 +43,7 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     fitted = ht.maxlik(data, efficiency=0.95)
     visitor.sees("Polynomial series, uncorrected")
     visitor.sees(f"W(0,0) = {plus_minus(fitted.wigner(0, 0), fitted.sigma(0, 0))}")
-    visitor.open_tab("Density matrix")
+    visitor.open_tab("Numbers")
     visitor.sees("These numbers are corrected for an efficiency of 95 %")
     visitor.sees("to the purity")
     visitor.sees("degrees of freedom")

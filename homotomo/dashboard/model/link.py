@@ -1,6 +1,7 @@
 """Settings as URL parameters, and back. Lessons and saved analyses hold the same pairs."""
 
 import contextlib
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from homotomo.support.validation import InputError
 
 _PREFIX = "state."
 _PLAIN = tuple(name for name in NAMES if name not in ("state", "automatic"))
+# Kept runs are on one server, so only that page's own address names them.
+_KEPT = ("run", "runs")
 # Written even at their defaults, so that a link does not depend on what the defaults are.
 _ALWAYS = ("J", "seed", *ORDERS)
 _SWITCHES = {"true": True, "1": True, "false": False, "0": False}
@@ -38,9 +41,20 @@ def to_query(values: Mapping[str, Any]) -> dict[str, str]:
         if name not in State.param or getattr(state, name) or state.param[name].default:
             pairs[_PREFIX + name] = getattr(state, name)
     for name in _PLAIN:
-        if name not in values["automatic"] and (name in _ALWAYS or values[name] != DEFAULTS[name]):
+        stated = name in _ALWAYS or values[name] != DEFAULTS[name]
+        if stated and name not in (*values["automatic"], *_KEPT):
             pairs[name] = values[name]
     return {name: _text(value) for name, value in pairs.items()}
+
+
+def address_query(values: Mapping[str, Any]) -> dict[str, str]:
+    """The pairs for the address bar: the settings, the kept runs in use, and the theme."""
+    pairs = to_query(values)
+    if values["run"] and values["source"] == "measured":
+        pairs["run"] = values["run"]
+    if values["runs"] and (values["source"] == "measured" or values["tab"] == "runs"):
+        pairs["runs"] = values["runs"]
+    return pairs | ({"theme": "dark"} if values["dark"] else {})
 
 
 def from_query(
@@ -65,6 +79,8 @@ def from_query(
                 raise InputError(f"there is no setting called {name!r}.")
         except InputError as error:
             problems.append(f"Ignored in {where}: {str(error)[:200]}")
+    if values.get("run"):
+        values.setdefault("source", "measured")
     return {"state": kind(**of_state), **values}, problems
 
 
@@ -72,6 +88,10 @@ def checked_setting(name: str, declared: Any, value: object) -> object:
     """`value` if the declaration allows it; otherwise an `InputError` that says why not."""
     if name == "phases" and value == 1:
         raise InputError("One phase does not determine W: take 2 or more, or 0 for random phases.")
+    if isinstance(declared, param.String):
+        if not (isinstance(value, str) and re.match(declared.regex, value)):
+            raise InputError(f"{name} must be {declared.doc}, not {value!r}.")
+        return value
     return checked(name, declared, value)
 
 

@@ -5,14 +5,18 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar, cast
 
 from homotomo.analysis.distances import grid_points
+from homotomo.analysis.framing import frame_of_samples, frame_of_state
+from homotomo.dashboard.model.settings import setting_name
 from homotomo.dashboard.model.sources import Measurement, Simulation
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate, Grid
 from homotomo.methods.registry import METHODS
 from homotomo.states import State
+from homotomo.support.doubts import Doubt, as_doubts, unusable
 
 _T = TypeVar("_T")
-_MAX_POINTS = 401
+_MAX_POINTS = 401  # a side; a larger map is too slow to send with every step of a slider
+_NARROWEST = 0.05  # half a window's width; about one pixel of the maps
 
 
 class Held:
@@ -59,9 +63,7 @@ class Scene:
         self.methods = [name for name in METHODS if values.get(name, True)]
         self.extent = source.extent
         self.points = min(grid_points(self.extent), _MAX_POINTS)
-        # A cutoff of 0 stands for "choose it".
-        stated = {**values, "cutoff": values["cutoff"] or None}
-        self.settings = {name: METHODS[name].own(stated) for name in self.methods}
+        self.settings = {name: _settings_of(name, values) for name in self.methods}
         self._ready = {name: self._readiness(name) for name in self.methods}
 
     def __getitem__(self, name: str) -> Any:
@@ -73,6 +75,32 @@ class Scene:
         q, p = self["q"], self["p"]
         scale = max(math.hypot(q, p) / self.extent, 1)
         return q / scale, p / scale
+
+    @property
+    def frame(self) -> float:
+        """Half the width of the square about the origin that holds the state, and any target."""
+        frames = [] if self.target is None else [frame_of_state(self.target)]
+        if not self.simulated:
+            frames.append(frame_of_samples(self.summary))
+        return min(max(frames), self.extent)
+
+    @property
+    def window(self) -> tuple[float, float, float, float]:
+        """What the maps show, as (least q, greatest q, least p, greatest p). It is square."""
+        q, p, half = self["zoom_q"], self["zoom_p"], max(self["zoom"] or self.frame, _NARROWEST)
+        return q - half, q + half, p - half, p + half
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Doubts about the reading and the samples, which are known without any estimate."""
+        if not isinstance(source := self.source, Measurement):
+            return ()
+        return as_doubts((*source.data.origin.warnings, *source.report.warnings))
+
+    def usable(self, method: str | None = None) -> bool:
+        """Whether numbers may be quoted from these samples, and from the method if it is named."""
+        own = self.estimate(method).warnings if method and self.has_values(method) else ()
+        return not unusable(self.doubts + own)
 
     @property
     def scale_error(self) -> float:
@@ -131,3 +159,9 @@ class Scene:
             return 2
         estimate = self.held.peek(method, self.fit_key(method))
         return 0 if estimate is None else 1 + estimate.replicas.ready
+
+
+def _settings_of(method: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    stated = {key: values.get(setting_name(method, key)) for key in METHODS[method].settings}
+    # A cutoff of 0 stands for "choose it".
+    return METHODS[method].own(stated | {"cutoff": stated.get("cutoff") or None})

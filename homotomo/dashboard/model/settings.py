@@ -6,6 +6,7 @@ from typing import Any
 
 import param
 
+from homotomo.dashboard.model.tabs import TAB_OF
 from homotomo.methods.backprojection.estimate import MAX_KC, MIN_KC
 from homotomo.methods.maxlik.estimate import MAX_CUTOFF, MIN_EFFICIENCY
 from homotomo.methods.registry import METHODS
@@ -13,7 +14,18 @@ from homotomo.methods.series.estimate import MAX_L, MAX_M, MAX_N, MIN_L
 from homotomo.states import NAMED, State
 
 ORDERS = ("L", "N", "M", "kc")
-TABS = ("explore", "orders", "density", "data", "errors", "learn", "paper", "export")
+ZOOM = ("zoom", "zoom_q", "zoom_p")
+FARTHEST = 30
+"""The largest q or p that the cuts or the zoom may be centred on."""
+
+_RUN = "[A-Za-z0-9_-]{1,80}"
+# A method's keyword has its own name on the page where another method had the keyword first.
+_RENAMED = {("maxlik", "shrink"): "shrink_maxlik"}
+
+
+def setting_name(method: str, keyword: str) -> str:
+    """The page's setting for a keyword of a method."""
+    return _RENAMED.get((method, keyword), keyword)
 
 
 def _number(default: float, label: str, doc: str, **limits: Any) -> Any:
@@ -21,8 +33,17 @@ def _number(default: float, label: str, doc: str, **limits: Any) -> Any:
     return kind(default=default, label=label, doc=doc, **limits)
 
 
+def _coordinate(default: float, label: str, doc: str) -> Any:
+    return _number(default, label, doc, bounds=(-FARTHEST, FARTHEST), softbounds=(-6, 6), step=0.05)
+
+
 def _choice(options: Mapping[str, str], label: str, doc: str) -> Any:
     return param.Selector(objects=dict(options), label=label, doc=doc)
+
+
+def _text(pattern: str, label: str, doc: str) -> Any:
+    """Text that is empty or fits `pattern`. `doc` completes "must be"."""
+    return param.String(default="", regex=rf"({pattern})?\Z", label=label, doc=doc)
 
 
 def _switch(label: str, doc: str) -> Any:
@@ -118,28 +139,27 @@ class Settings(param.Parameterized):
         softbounds=(0.3, 1),
         step=0.01,
     )
+    shrink_maxlik = _switch(
+        "Shrink the fit", "Damp the parts of the fitted state that noise outweighs."
+    )
 
     show = _choice(
         {"W": "wigner", "W − target": "difference", "σ": "sigma", "W / σ": "score"},
         "Show",
         "The Wigner function, its error against the target, its standard error, or their ratio.",
     )
-    q = _number(
+    q = _coordinate(0.0, "Cut through q", "The q of the point that both cuts pass through.")
+    p = _coordinate(1.2, "Cut through p", "The p of the point that both cuts pass through.")
+    zoom = _number(
         0.0,
-        "Cut through q",
-        "The q of the point that both cuts pass through.",
-        bounds=(-30, 30),
-        softbounds=(-6, 6),
-        step=0.05,
+        "Map half-width (0: auto)",
+        "How far the maps reach from their centre; 0 frames the state.",
+        bounds=(0, 2 * FARTHEST),
+        softbounds=(0, 12),
+        step=0.25,
     )
-    p = _number(
-        1.2,
-        "Cut through p",
-        "The p of the point that both cuts pass through.",
-        bounds=(-30, 30),
-        softbounds=(-6, 6),
-        step=0.05,
-    )
+    zoom_q = _coordinate(0.0, "Map centre q", "The q in the middle of the maps.")
+    zoom_p = _coordinate(0.0, "Map centre p", "The p in the middle of the maps.")
     overlay = _choice(
         {"Nothing": "none", "Other M": "M", "Other N": "N"},
         "Overlay on the cuts",
@@ -173,7 +193,9 @@ class Settings(param.Parameterized):
     m = _number(
         3, "Radial order m", "How often the term changes sign along a radius.", bounds=(0, 15)
     )
-    tab = _choice({name: name for name in TABS}, "Tab", "The tab that is open.")
+    tab = param.Selector(objects=list(TAB_OF), default="explore", doc="The tab that is open.")
+    run = _text(_RUN, "Run", "the name of a kept run, in letters, digits, - and _")
+    runs = _text(f"{_RUN}(,{_RUN})*", "Runs", "names of kept runs, joined by commas")
     lesson = _number(0, "Lesson", "The lesson that is open; 0 is none.", bounds=(0, 99))
 
     def __init__(self) -> None:
@@ -182,6 +204,7 @@ class Settings(param.Parameterized):
         self.param.watch(self._pin_orders, list(ORDERS))
         self.param.watch(self._show_all_samples, ["J", "source"])
         self.param.watch(self._show_its_matrix, "maxlik")
+        self.param.watch(self._frame_other_samples, ["source", "state"])
 
     def values(self) -> dict[str, Any]:
         """Every setting by name."""
@@ -196,6 +219,10 @@ class Settings(param.Parameterized):
         """Start again from the defaults and `values`. Orders left out follow the data."""
         automatic = tuple(name for name in ORDERS if name not in values)
         self.adopt({**DEFAULTS, "automatic": automatic, **values})
+
+    def frame_state(self) -> None:
+        """Undo any zoom."""
+        self.adopt({name: DEFAULTS[name] for name in ZOOM})
 
     @contextmanager
     def _not_by_hand(self) -> Iterator[None]:
@@ -212,6 +239,12 @@ class Settings(param.Parameterized):
     def _show_all_samples(self, *_: object) -> None:
         if self._by_hand:
             self.upto = 0
+
+    def _frame_other_samples(self, *events: Any) -> None:
+        if self._by_hand and any(
+            e.name == "source" or type(e.old) is not type(e.new) for e in events
+        ):
+            self.frame_state()
 
     def _show_its_matrix(self, *_: object) -> None:
         if self._by_hand and (self.maxlik or self.matrix == "maxlik"):

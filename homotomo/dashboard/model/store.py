@@ -14,8 +14,9 @@ from homotomo.methods.backprojection.cutoff import cutoff_curve
 from homotomo.methods.series.orders import choose_series
 from homotomo.reading import Preview
 
-_MANY_SAMPLES = 500_000
+_MANY_SAMPLES = 500_000  # drawing more would hold up the threads that serve sliders
 FIRST_SAMPLES = 100
+_LEAST_PER_PHASE = 4  # fewer leave a phase with no variance to speak of
 
 
 class Store(param.Parameterized):
@@ -25,7 +26,8 @@ class Store(param.Parameterized):
     files: Any = param.Parameter(Files(), doc="The files last handed in, readable or not.")
     preview: Any = param.Parameter(Preview(), doc="The top of the first of those files.")
     read_from: Any = param.Parameter(Files(), doc="The files that `measurement` came from.")
-    problems: Any = param.Parameter((), doc="What went wrong last, a sentence each.")
+    problems: Any = param.Parameter((), doc="What went wrong last: sentences, or `refusal`s.")
+    asked: Any = param.Parameter((), doc="Options whose controls a remedy has just led to.")
     failures: Any = param.Parameter((), doc="Why parts of the page are out of date.")
     dark: Any = param.Boolean(False)
 
@@ -33,6 +35,16 @@ class Store(param.Parameterized):
         super().__init__()  # type: ignore[no-untyped-call]
         self.settings = Settings()
         self.held = Held()
+        self.param.watch(self._frame_new_measurement, "measurement")
+
+    def ask_for(self, *names: str) -> None:
+        """Have the controls of these settings or reading options unfolded and pointed out."""
+        self.asked = ()
+        self.asked = names
+
+    def _frame_new_measurement(self, event: Any) -> None:
+        if event.old is not None:  # the first is the one that a link's zoom was meant for
+            self.settings.frame_state()
 
     def values(self) -> dict[str, Any]:
         """The settings, the theme and the server's load, as they are now."""
@@ -79,7 +91,11 @@ class Store(param.Parameterized):
 
 def _simulation(values: dict[str, Any]) -> Simulation:
     J, phases = values["J"], values["phases"]
-    upto = min(max(values["upto"], FIRST_SAMPLES, 4 * phases), J) if values["upto"] else J
+    upto = (
+        min(max(values["upto"], FIRST_SAMPLES, _LEAST_PER_PHASE * phases), J)
+        if values["upto"]
+        else J
+    )
     return Simulation(values["state"], J, values["seed"], phases or None, upto)
 
 

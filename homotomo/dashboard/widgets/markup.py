@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from homotomo.dashboard.model.wording import said
+from homotomo.dashboard.model.wording import REFUSED, said
+from homotomo.support.doubts import Doubt, Severity
 
 _SUBSCRIPTS = re.compile(r"\b(σ|d|k)_(W|L2|F|c)\b")
+_KINDS = {Severity.UNUSABLE: "unusable", Severity.DOUBTFUL: "warning", Severity.NOTED: "note"}
 
 
 class Html(str):
@@ -35,9 +37,17 @@ def hint(sentence: str) -> Html:
     return tag("p", sentence, kind="hint")
 
 
+def severity_kind(doubt: Doubt) -> str:
+    """The CSS class that shows how grave a doubt is."""
+    return "problem" if doubt.code == REFUSED else _KINDS[doubt.severity]
+
+
 def sentences(items: Iterable[str], kind: str) -> Html:
-    """Each sentence once, marked as a "note", "warning" or "problem"."""
-    return joined(tag("p", said(item), kind=kind) for item in dict.fromkeys(items))
+    """Each sentence once, as a "note", "warning" or "problem"; a doubt by its severity."""
+    return joined(
+        tag("p", said(item), kind=severity_kind(item) if isinstance(item, Doubt) else kind)
+        for item in dict.fromkeys(items)
+    )
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:

@@ -1,16 +1,13 @@
 """The figures of Benichi and Furusawa (2011), each computed afresh."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 
 import panel as pn
 import panel_material_ui as pmui
 
-from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.jobs import Draw, Job, Stages
-from homotomo.dashboard.runtime.parts import Part
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.views.common.lessons import open_preset
 from homotomo.dashboard.widgets import plots
@@ -61,10 +58,6 @@ class Paper:
         )
         self._choice.param.watch(self._describe, "value")
         self._describe()
-
-    def parts(self, scene: Scene) -> Iterator[Part]:
-        """Nothing here follows the settings."""
-        return iter(())
 
     def _describe(self, *_: object) -> None:
         figure = FIGURES[self._choice.value]

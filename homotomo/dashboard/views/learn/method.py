@@ -1,4 +1,4 @@
-"""The lessons, and how the method works: W's projections, and the terms of the series."""
+"""How the method works: W's projections, and the terms of the series."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -11,11 +11,9 @@ from homotomo.analysis.distances import target_grid
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.parts import Part, direct
-from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.views.common.lessons import LESSONS, open_lesson
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.controls import button, setting
+from homotomo.dashboard.widgets.controls import setting
 from homotomo.dashboard.widgets.markup import hint, joined, tag
 from homotomo.maths.zernike_terms import zernike_projections, zernike_term
 from homotomo.methods.estimate import centred_axis
@@ -23,28 +21,6 @@ from homotomo.states import State
 
 _SHOTS = 5000
 _WIDTH = {"max-width": "min(660px, 100%)"}
-
-
-class Learn:
-    def __init__(self, store: Store, _: Updater) -> None:
-        self._views = _Projection(store), _Term(store)
-        lessons = [
-            button(
-                f"{number}. {lesson['title']}",
-                "Open this lesson at its own settings.",
-                partial(open_lesson, store, number),
-            )
-            for number, lesson in enumerate(LESSONS, 1)
-        ]
-        self.panel = plots.stack(
-            Text(tag("h3", "Lessons")),
-            plots.row(*lessons),
-            plots.grid_of(*(view.panel for view in self._views), least=440, gap="4px 24px"),
-        )
-
-    def parts(self, scene: Scene) -> Iterator[Part]:
-        for view in self._views:
-            yield from view.parts(scene)
 
 
 def _section(title: str, explanation: str, controls: list[Any], *squares: Any) -> Any:
@@ -56,7 +32,7 @@ def _section(title: str, explanation: str, controls: list[Any], *squares: Any) -
     )
 
 
-class _Projection:
+class Projection:
     """The local oscillator's phase picks the direction along which W is summed."""
 
     def __init__(self, store: Store) -> None:
@@ -151,7 +127,7 @@ def _projection(state: State, degrees: int, seed: int) -> dict[str, Any]:
     }
 
 
-class _Term:
+class Term:
     """One Zernike polynomial beside its Radon transform."""
 
     def __init__(self, store: Store) -> None:
