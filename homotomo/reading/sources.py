@@ -3,23 +3,64 @@
 import io
 import os
 import re
+import shutil
+import tempfile
+import weakref
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO
+from typing import IO, BinaryIO, Literal
 
 from homotomo.reading import limits
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 PathLike = str | os.PathLike[str]
 
-DATA_SUFFIXES = (
-    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".xlsx", ".xlsm"),
-    *(".npy", ".npz", ".mat", ".h5", ".hdf5", ".hdf"),
-)
+_HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX|~\$|(Thumbs\.db|desktop\.ini)$)")
+_ENCRYPTED, _UTF8_NAME = 1, 1 << 11  # flags of a zip member
+_HELD_BYTES = 100_000_000  # a zip that holds more is unpacked to disk
+_UNPACK = Remedy("Unpack it first")
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Something that was passed over because it could not be decoded.
+
+    Attributes:
+        name: its own name, which may say that it mattered.
+        reason: a clause with no full stop, such as "it is a MATLAB table".
+        advice: how to save it instead, as an imperative with no full stop.
+        file: the file that holds it, unless it is a file itself.
+    """
+
+    kind: Literal["file", "sheet", "variable", "column"]
+    name: str
+    reason: str
+    advice: str = ""
+    file: str = ""
+
+    def __str__(self) -> str:
+        what = self.name if self.kind == "file" else f'the {self.kind} "{self.name}" in {self.file}'
+        return f"Passed over {what}: {self.reason}." + (f" {self.advice}." if self.advice else "")
+
+
+class Scratch:
+    """A temporary folder that lasts as long as something refers to it."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="homotomo-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def copied(self, name: str, stream: IO[bytes]) -> "Source":
+        """The rest of `stream` as a file in this folder, labelled `name`."""
+        handle, path = tempfile.mkstemp(dir=self.path)
+        with os.fdopen(handle, "wb") as file:
+            shutil.copyfileobj(stream, file)
+        return Source(name, Path(path), scratch=self)
 
 
 @dataclass(frozen=True)
@@ -29,10 +70,14 @@ class Source:
     Attributes:
         name: the file's name, with any folders below the one that the user chose.
         content: its bytes, or where they are.
+        beside: the files in its folder or zip that are of no known format.
+        scratch: the temporary folder that holds it, if one does.
     """
 
     name: str
     content: bytes | Path = field(repr=False)
+    beside: tuple[Skipped, ...] = field(default=(), repr=False, compare=False)
+    scratch: Scratch | None = field(default=None, repr=False, compare=False)
 
     @property
     def suffix(self) -> str:
@@ -49,6 +94,12 @@ class Source:
         if isinstance(self.content, Path):
             return self.content.open("rb")
         return io.BytesIO(self.content)
+
+    def bytes_at(self, offset: int, count: int) -> bytes:
+        """Up to `count` bytes from `offset` on."""
+        with self.open() as stream:
+            stream.seek(offset)
+            return stream.read(count)
 
 
 @contextmanager
@@ -67,8 +118,8 @@ def errors_naming(name: str) -> Iterator[None]:
         raise InputError(f"{name} is damaged or cannot be read ({cause}).") from error
 
 
-def sources_at(paths: PathLike | Iterable[PathLike]) -> list[Source]:
-    """The files at one or several paths, with folders opened. Never give it a visitor's text."""
+def files_at(paths: PathLike | Iterable[PathLike], suffixes: tuple[str, ...]) -> list[Source]:
+    """The files at one or several paths. Of a folder, those that end in one of `suffixes`."""
     several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes)
     found: list[Source] = []
     for given in paths if several else [paths]:  # type: ignore[union-attr]
@@ -77,7 +128,7 @@ def sources_at(paths: PathLike | Iterable[PathLike]) -> list[Source]:
         with errors_naming(str(given)):
             path = Path(given).expanduser()
             if path.is_dir():
-                found += _folder(path)
+                found += _folder(path, suffixes)
             elif path.is_file():
                 found.append(Source(path.name, path))
             elif matches := _matching(path):
@@ -87,8 +138,8 @@ def sources_at(paths: PathLike | Iterable[PathLike]) -> list[Source]:
     return _told_apart(found)
 
 
-def unpacked(sources: Sequence[Source]) -> list[Source]:
-    """The same files, with each zip replaced by the data files in it."""
+def unzipped(sources: Sequence[Source], suffixes: tuple[str, ...]) -> list[Source]:
+    """The same files, with each zip replaced by its members that end in one of `suffixes`."""
     sizes = []
     for source in sources:
         with errors_naming(source.name):
@@ -97,11 +148,11 @@ def unpacked(sources: Sequence[Source]) -> list[Source]:
     limits.require_at_most(uploaded, limits.MAX_UPLOAD_BYTES, "bytes uploaded")
     limits.require_at_most(sum(sizes), limits.MAX_FILE_BYTES, "bytes of files")
     files: list[Source] = []
-    room = limits.MAX_UNPACKED_BYTES
+    room = max(map(unpacking_limit, sources), default=0)
     for source in sources:
         if source.suffix == ".zip":
             with errors_naming(source.name):
-                members = _members(source, room)
+                members = _members(source, suffixes, room)
             room -= sum(member.size for member in members)
             files += members
         else:
@@ -110,14 +161,21 @@ def unpacked(sources: Sequence[Source]) -> list[Source]:
     return files
 
 
+def unpacking_limit(source: Source) -> int:
+    """How many bytes a packed file may fill. A large record on disk may grow in proportion."""
+    on_disk = source.size if isinstance(source.content, Path) and not source.scratch else 0
+    large = on_disk * limits.MAX_PACKING_RATIO if on_disk > _HELD_BYTES else 0
+    return max(limits.MAX_UNPACKED_BYTES, min(large, limits.MAX_FILE_BYTES))
+
+
 def require_unpackable(members: Sequence[zipfile.ZipInfo], limit: int) -> None:
     """Refuse zip members that are too large, or whose size cannot be held to what they declare."""
     limits.require_at_most(len(members), limits.MAX_FILES, "files")
     limits.require_at_most(sum(m.file_size for m in members), limit, "bytes when unpacked")
-    if any(member.flag_bits & 1 for member in members):
-        raise InputError("it is protected by a password. Unpack it first.")
+    if any(member.flag_bits & _ENCRYPTED for member in members):
+        raise InputError("it is protected by a password.", _UNPACK)
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-        raise InputError("it is not packed by the usual method (deflate). Unpack it first.")
+        raise InputError("it is not packed by the usual method (deflate).", _UNPACK)
 
 
 def natural_order(name: str) -> list[str]:
@@ -125,12 +183,29 @@ def natural_order(name: str) -> list[str]:
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())]
 
 
-def _members(source: Source, room: int) -> list[Source]:
+def _members(source: Source, suffixes: tuple[str, ...], room: int) -> list[Source]:
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
-        named = {member.filename.replace("\\", "/"): member for member in archive.infolist()}
-        names = _data_files(named)
+        named = {_member_name(m): m for m in archive.infolist()}
+        names, beside = _data_files([n for n in named if not n.endswith("/")], suffixes)
         require_unpackable([named[name] for name in names], room)
-        return [Source(n, archive.open(named[n]).read(named[n].file_size + 1)) for n in names]
+        scratch = Scratch() if sum(named[n].file_size for n in names) > _HELD_BYTES else None
+        members = []
+        for name in names:
+            with archive.open(named[name]) as packed:
+                if scratch:
+                    members.append(scratch.copied(name, packed))
+                else:
+                    members.append(Source(name, packed.read(named[name].file_size + 1)))
+    return [replace(member, beside=beside) for member in members]
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Info-ZIP and macOS write UTF-8 without saying so. Other text is almost never valid UTF-8."""
+    name = member.filename
+    if not member.flag_bits & _UTF8_NAME:
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode("utf-8")
+    return name.replace("\\", "/")
 
 
 def _matching(pattern: Path) -> list[Source]:
@@ -141,19 +216,25 @@ def _matching(pattern: Path) -> list[Source]:
     return [Source(path.name, path) for path in paths if path.is_file() and path.name[0] != "."]
 
 
-def _folder(folder: Path) -> list[Source]:
+def _folder(folder: Path, suffixes: tuple[str, ...]) -> list[Source]:
     entries = list(islice(folder.rglob("*"), limits.MAX_FILES + 1))
     limits.require_at_most(len(entries), limits.MAX_FILES, "or more files")
-    names = [path.relative_to(folder).as_posix() for path in entries if path.is_file()]
-    return [Source(name, folder / name) for name in _data_files(names)]
+    files = [path.relative_to(folder).as_posix() for path in entries if path.is_file()]
+    names, beside = _data_files(files, suffixes)
+    return [Source(name, folder / name, beside) for name in names]
 
 
-def _data_files(names: Iterable[str]) -> list[str]:
-    hidden = re.compile(r"(^|/)(\.[^./]|__MACOSX|~\$)")
-    kept = [n for n in names if n.lower().endswith(DATA_SUFFIXES) and not hidden.search(n)]
+def _data_files(
+    names: Iterable[str], suffixes: tuple[str, ...]
+) -> tuple[list[str], tuple[Skipped, ...]]:
+    """The names to read, and the rest. Hidden files are the system's, and are not listed."""
+    visible = sorted((name for name in names if not _HIDDEN.search(name)), key=natural_order)
+    kept = [name for name in visible if name.lower().endswith(suffixes)]
     if not kept:
-        raise InputError(f"it holds no data files ({', '.join(DATA_SUFFIXES)}).")
-    return sorted(kept, key=natural_order)
+        raise InputError(f"it holds no data files ({', '.join(suffixes)}).")
+    reason = "its name does not end as a data file's does"
+    rest = (name for name in visible if not name.lower().endswith(suffixes))
+    return kept, tuple(Skipped("file", name, reason) for name in rest)
 
 
 def _told_apart(sources: list[Source]) -> list[Source]:
@@ -161,7 +242,22 @@ def _told_apart(sources: list[Source]) -> list[Source]:
     if len({source.name for source in sources}) == len(sources):
         return sources
     return [
-        Source(f"{s.content.absolute().parent.name}/{s.content.name}", s.content)
+        replace(s, name=f"{s.content.absolute().parent.name}/{s.content.name}")
         for s in sources
         if isinstance(s.content, Path)
     ]
+
+
+# Until their users import these from the registry.
+DATA_SUFFIXES = (
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".xlsx", ".xlsm", ".lvm"),
+    *(".npy", ".npz", ".mat", ".h5", ".hdf5", ".hdf", ".trc", ".wfm", ".bin", ".tdms"),
+)
+
+
+def sources_at(paths: PathLike | Iterable[PathLike]) -> list[Source]:
+    return files_at(paths, DATA_SUFFIXES)
+
+
+def unpacked(sources: Sequence[Source]) -> list[Source]:
+    return unzipped(sources, DATA_SUFFIXES)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from homotomo.reading.options import option
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 _MISSING = re.compile(
@@ -122,6 +122,6 @@ def _one_column_or_two(rows: list[str]) -> Dialect:
 
 def _mark_in_doubt(text: str, alternative: str) -> InputError:
     return InputError(
-        f"the mark in {text[:40]!r} may be a decimal mark or may {alternative}. "
-        f"Set {option('decimal')} to comma or point."
+        f"the mark in {text[:40]!r} may be a decimal mark or may {alternative}.",
+        Remedy("Say whether the decimal mark is a comma or a point", ask=("decimal",)),
     )

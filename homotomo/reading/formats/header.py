@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from homotomo.reading import limits
 from homotomo.reading.formats.cells import Dialect, is_blank, is_comment
 from homotomo.reading.formats.table import NoNumbersError
-from homotomo.reading.names import is_clock
 
 _UNIT = re.compile(r"|[(\[].*[)\]]|-|°|deg\w*|rad\w*|[mµμun]?[vs]|volts?|a\.?u\.?|counts?", re.I)
 _MANGLED = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # negative numbers as accountants write them
+_COUNT = re.compile(r"(?<![a-z])(t|time\w*|date|index|idx|id)(?![a-z])", re.I)
 _INSPECTED = 200  # columns; a row may hold a million samples
 
 
@@ -73,7 +73,7 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
 
 def _lacks_one(names: tuple[str, ...]) -> bool:
     """Whether only the last name is missing, and the first is not that of a count."""
-    return bool(names) and all(names[:-1]) and not names[-1] and not is_clock(names[0])
+    return bool(names) and all(names[:-1]) and not names[-1] and not _COUNT.search(names[0])
 
 
 def _has_fractions(rows: dict[int, list[str]], among: list[int], dialect: Dialect) -> bool:

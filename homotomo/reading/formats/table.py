@@ -1,20 +1,22 @@
 """What every format is decoded to, before anything is known of its meaning."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import PurePosixPath
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from homotomo.reading import limits
-from homotomo.reading.options import option
-from homotomo.reading.sources import DATA_SUFFIXES
+from homotomo.reading.limits import TooManyNumbersError as TooManyNumbersError
+from homotomo.reading.sources import Skipped
 from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
-Numbers = NDArray[Any]  # real, in whatever type the file stores
+Numbers = NDArray[Any]  # in whatever type the file stores
 
+MAX_LABELS = limits.MAX_FILES  # distinct cells of a text column; an index names no more files
+_SAMPLE_CELLS = 8  # kept of a text column that has more
 PREVIEW_ROWS, PREVIEW_COLUMNS = 8, 12
 
 
@@ -53,10 +55,13 @@ class Column:
 
     Attributes:
         name: its header, or "".
-        values: shape (n,), or a matrix that is yet to be split.
+        values: shape (n,), or an array of more dimensions. It may be complex.
         unreadable: how many cells held something other than a number or a mark for "missing".
         example: the first such cell and its line.
         variable: the name of the matrix that it is a row or column of.
+        unit: as a row of units, an attribute or an instrument gives it, never from the name.
+        comment: what further rows of the header say of it.
+        interval: seconds from one sample to the next, if an instrument says so.
     """
 
     name: str
@@ -64,22 +69,58 @@ class Column:
     unreadable: int = 0
     example: str = ""
     variable: str = ""
+    unit: str = ""
+    comment: str = ""
+    interval: float | None = None
+
+    @property
+    def heading(self) -> str:
+        """The name with the unit."""
+        return f"{self.name} ({self.unit})".strip() if self.unit else self.name
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """The columns of one file, or of one sheet or group in it.
+class TextColumn:
+    """A column or variable of text, such as file names, labels or time stamps.
 
     Attributes:
-        has_margins: whether it is text or a sheet, where empty columns may flank the numbers.
+        cells: the distinct cells as they first appear; only a few if there are over `MAX_LABELS`.
+        codes: for each row its index in `cells`, or None if there are too many.
+        position: in text and sheets, the index of the column of NaN that keeps its place.
     """
 
+    name: str
+    cells: tuple[str, ...]
+    codes: NDArray[np.int16] | None
+    position: int | None = None
+
+    @classmethod
+    def of(cls, name: str, rows: Iterable[str]) -> Self:
+        seen: dict[str, int] = {}
+        return cls.coded(name, seen, [seen.setdefault(cell, len(seen)) for cell in rows])
+
+    @classmethod
+    def coded(
+        cls, name: str, cells: Iterable[str], codes: Any, position: int | None = None
+    ) -> Self:
+        distinct = tuple(cells)
+        if len(distinct) > MAX_LABELS:
+            return cls(name, distinct[:_SAMPLE_CELLS], None, position)
+        return cls(name, distinct, np.asarray(codes).astype(np.int16), position)
+
+    def rows(self, most: int | None = None) -> list[str]:
+        """The cell in each row, or the sample if there are too many."""
+        if self.codes is None:
+            return list(self.cells[:most])
+        return [self.cells[code] for code in self.codes[:most].tolist()]
+
+
+class Part:
+    """A file, or one sheet or group in it. `suffix` is the ending that only names its format."""
+
     file: str
-    columns: tuple[Column, ...]
-    sheet: str = ""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    has_margins: bool = False
+    sheet: str
+    suffix: str
 
     @property
     def name(self) -> str:
@@ -89,9 +130,38 @@ class Table:
     @property
     def label(self) -> str:
         """The part of its name that may give a phase or a role."""
-        suffix = PurePosixPath(self.file).suffix
-        stem = self.file.removesuffix(suffix) if suffix.lower() in DATA_SUFFIXES else self.file
+        stem = self.file[: len(self.file) - len(self.suffix)]
         return f"{stem}/{self.sheet}" if self.sheet else stem
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Part):
+    """The columns of one file, or of one sheet or group in it.
+
+    Attributes:
+        has_margins: whether it is text or a sheet, where empty columns may flank the numbers.
+        scalars: lone numbers by name: variables, attributes, and settings above a table.
+        metadata: lone strings by name, from the same places.
+        skipped: what in it could not be decoded.
+        by_rows: whether its columns are the rows of the text.
+    """
+
+    file: str
+    columns: tuple[Column, ...]
+    sheet: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    has_margins: bool = False
+    texts: tuple[TextColumn, ...] = ()
+    scalars: Mapping[str, float] = field(default_factory=dict)
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    skipped: tuple[Skipped, ...] = ()
+    by_rows: bool = False
+    suffix: str = ""
+
+    @property
+    def size(self) -> int:
+        return sum(column.values.size for column in self.columns)
 
     def describe(self, column: Column) -> str:
         """How messages refer to one of its columns."""
@@ -101,6 +171,9 @@ class Table:
         """The first rows of the first columns."""
         shown = self.columns[:PREVIEW_COLUMNS]
         cells = [[f"{value:.8g}" for value in c.values.flat[:PREVIEW_ROWS]] for c in shown]
+        for text in self.texts:
+            if text.position is not None and text.position < len(cells):
+                cells[text.position] = text.rows(PREVIEW_ROWS)
         depth = max(map(len, cells), default=0)
         rows = zip(*(column + [""] * (depth - len(column)) for column in cells), strict=True)
         names = tuple(column.name or str(i) for i, column in enumerate(shown, 1))
@@ -134,7 +207,10 @@ def pick(names: Sequence[str], wanted: str, setting: str) -> int:
     if key.isdecimal() and len(key) < 9 and 1 <= int(key) <= len(names):
         return int(key) - 1
     choices = listed([f"{i} ({name})" if name else str(i) for i, name in enumerate(names, 1)])
-    raise InputError(f"{option(setting)} is {wanted!r}, but the choices are {choices}.")
+    raise InputError(
+        f"there is no {wanted!r} among the choices, which are {choices}.",
+        Remedy("Choose one of them", ask=(setting,)),
+    )
 
 
 def listed(items: Sequence[str], most: int = 12) -> str:

@@ -15,9 +15,10 @@ from homotomo.reading import limits
 from homotomo.reading.formats.cells import Dialect, find_dialect, is_blank, is_comment
 from homotomo.reading.formats.header import Header, find_header
 from homotomo.reading.formats.table import Column, Preview, ReadError, Table, by_rows
-from homotomo.reading.options import ReadOptions, option
+from homotomo.reading.options import ReadOptions
 from homotomo.reading.sources import Source
 from homotomo.support.arrays import Floats
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 _CHUNK = 1 << 18  # characters parsed at a time, few enough to let a server's other threads run
@@ -33,7 +34,7 @@ _MARKS = {
 }
 
 
-def read_text(source: Source, options: ReadOptions) -> Table:
+def decode(source: Source, options: ReadOptions) -> list[Table]:
     """Decode a text file as one table."""
     with source.open() as stream:
         encoding, notes = _find_encoding(stream.read(1 << 16), options.encoding)
@@ -42,7 +43,7 @@ def read_text(source: Source, options: ReadOptions) -> Table:
             limits.require_at_most(lines, MAX_SAMPLES, "or more lines")
         stream.seek(0)
         with io.TextIOWrapper(stream, encoding, errors="replace") as text:
-            return parse_table(text, Table(source.name, (), notes=notes), options)
+            return [parse_table(text, Table(source.name, (), notes=notes), options)]
 
 
 def parse_table(
@@ -54,7 +55,9 @@ def parse_table(
         dialect = find_dialect(head, options.decimal, separator)
     except InputError as error:
         top = tuple((line.strip()[:100],) for line in head[:8])
-        raise ReadError(str(error), Preview(blank.name, ("Line",), top)) from None
+        raise ReadError(
+            error.statement, Preview(blank.name, ("Line",), top), *error.remedies
+        ) from None
     header = find_header(head, dialect)
     parser = _Parser(dialect, header)
     block = parser.parse(head[header.start :], text)
@@ -67,7 +70,8 @@ def parse_table(
     above = sum(not is_blank(line) and not is_comment(line) for line in head[: header.start])
     if above > any(header.names):
         notes.append(f"The numbers start on line {header.start + 1}.")
-    if (options.layout or not any(header.names)) and by_rows(block.shape, options.layout):
+    across = bool(options.layout or not any(header.names)) and by_rows(block.shape, options.layout)
+    if across:
         columns = _rows_as_columns(block, head, header, dialect)
     else:
         limits.require_at_most(block.shape[1], limits.MAX_COLUMNS, "columns")
@@ -76,7 +80,9 @@ def parse_table(
             for k, name in enumerate(header.names)
         ]
     remarks = tuple(notes), tuple(parser.warnings)
-    return Table(blank.file, tuple(columns), blank.sheet, *remarks, has_margins=True)
+    return Table(
+        blank.file, tuple(columns), blank.sheet, *remarks, has_margins=True, by_rows=across
+    )
 
 
 def _find_encoding(start: bytes, stated: str | None) -> tuple[str, tuple[str, ...]]:
@@ -87,7 +93,10 @@ def _find_encoding(start: bytes, stated: str | None) -> tuple[str, tuple[str, ..
         try:
             b"0\n".decode(stated, errors="replace")
         except (LookupError, ValueError):
-            raise InputError(f"{option('encoding')} is {stated!r}, which is unknown.") from None
+            raise InputError(
+                f"the encoding {stated!r} is unknown.",
+                Remedy("Name another, such as cp1251", ask=("encoding",)),
+            ) from None
         return stated, ()
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 4:
@@ -100,7 +109,7 @@ def _find_encoding(start: bytes, stated: str | None) -> tuple[str, tuple[str, ..
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
         # Digits are the same in every code page, so a wrong one can only garble names.
-        return "cp1252", (f"The text was read as Windows-1252; {option('encoding')} changes that.",)
+        return "cp1252", ("The text is not UTF-8, and was read as Windows-1252.",)
     return "utf-8", ()
 
 

@@ -15,7 +15,7 @@ from homotomo.reading.sources import Source, require_unpackable
 _SHEET_ROWS = 1 << 20  # the most that the format allows
 
 
-def read_workbook(source: Source, options: ReadOptions) -> list[Table]:
+def decode(source: Source, options: ReadOptions) -> list[Table]:
     """One table for each sheet that holds numbers. Formulas give their saved values."""
     import openpyxl
 

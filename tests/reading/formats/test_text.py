@@ -107,7 +107,7 @@ def test_systematically_unreadable_cells_are_refused():
 def test_thousands_are_not_taken_for_decimals(group, decimal):
     counts = np.rint(X * 1000).astype(int)
     content = text(ROWS % 6 * 30, [f"{c:,}".replace(",", group) for c in counts], sep=";")
-    with pytest.raises(ReadError, match="--decimal") as caught:
+    with pytest.raises(ReadError, match="decimal=") as caught:
         samples(content)
     assert caught.value.preview.rows[0] == (content.split("\n")[0],)
     data = samples(content, decimal=decimal, vacuum_variance=0.5e6)
