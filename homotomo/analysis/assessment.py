@@ -1,19 +1,14 @@
 """The numbers to quote from an estimate, and the reasons to doubt them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from homotomo.analysis.bias import bias_warnings
 from homotomo.analysis.density import Density, Numbers
-from homotomo.analysis.goodness import misfit_warnings
+from homotomo.analysis.doubting import doubts as doubts
+from homotomo.analysis.minimum import lowest as lowest
 from homotomo.analysis.negativity import Negativity, negativity
-from homotomo.data.checks import FEWEST, faults
-from homotomo.data.quadratures import Quadratures
-from homotomo.methods.estimate import Estimate, Grid
+from homotomo.methods.estimate import Estimate
 from homotomo.states import State
-from homotomo.support.doubts import Doubt, as_doubts, worst_first
+from homotomo.support.doubts import Doubt
 from homotomo.support.validation import InputError
 
 
@@ -67,31 +62,3 @@ def assess(estimate: Estimate) -> Assessment:
         warnings=doubts(estimate.data, [estimate]),
         _estimate=estimate,
     )
-
-
-def doubts(data: Quadratures | None, estimates: Sequence[Estimate]) -> tuple[Doubt, ...]:
-    """The warnings of the reader, the data checks, each estimate and the goodness of fit."""
-    found = (
-        []
-        if data is None
-        else [*as_doubts(data.origin.warnings), *faults(data), *data.summary.warnings]
-    )
-    if data is not None and len(data) < FEWEST:
-        found.append(
-            Doubt(
-                "few-samples",
-                f"With only {len(data)} samples the error bars are rough, and neither the data "
-                "checks nor the test of negativity can be made.",
-            )
-        )
-    for estimate in estimates:
-        own = [*estimate.warnings, *bias_warnings(estimate), *misfit_warnings(estimate)]
-        own = [text for text in own if text not in found]
-        found += [text.headed(estimate.label) for text in own] if len(estimates) > 1 else own
-    return worst_first(found)
-
-
-def lowest(grid: Grid) -> tuple[float, float, float]:
-    """The lowest value on a grid, and its q and p."""
-    i, j = np.unravel_index(np.argmin(grid.values), grid.values.shape)
-    return float(grid.values[i, j]), round(float(grid.q[j]), 9), round(float(grid.p[i]), 9)

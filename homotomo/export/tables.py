@@ -9,11 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from homotomo.analysis.assessment import doubts
 from homotomo.analysis.cuts import Cut
 from homotomo.analysis.density import Density
+from homotomo.analysis.doubting import doubts
+from homotomo.analysis.quoting.table import Quantity
+from homotomo.analysis.quoting.tabulation import Tabulation
+from homotomo.analysis.target import target_before_loss
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line
+from homotomo.export.quoting import COLUMNS, csv_rows, fields
 from homotomo.export.results import Results
 from homotomo.methods.estimate import Estimate, centred_axis
 from homotomo.methods.recipe import Recipe
@@ -29,21 +33,29 @@ _Arrays = dict[str, NDArray[Any]]
 
 
 class _Table(NamedTuple):
-    """`axes` and `values` broadcast against each other. `estimates` are those that it shows."""
+    """`axes` and `values` broadcast against each other. `estimates` are those that it shows.
+
+    The numbers to quote come as `quoted` too, since their cells are not all numbers.
+    """
 
     description: list[str]
     axes: _Arrays
     values: _Arrays
     estimates: Sequence[Estimate]
+    quoted: Sequence[Quantity] | None = None
 
 
 def csv_bytes(results: Results, table: str) -> bytes:
     """One of `TABLES`: comment lines, a header, then a row for each point, at full precision."""
     made = _made(results, table)
-    columns = dict(_real_columns(made.axes | made.values))
-    comments = map(comment_line, _comments(_about(results, made)))
     stream = io.BytesIO()
-    stream.write("\n".join([*comments, ",".join(columns), ""]).encode())
+    stream.writelines(
+        f"{comment_line(line)}\n".encode() for line in _comments(_about(results, made))
+    )
+    if made.quoted is not None:
+        return stream.getvalue() + csv_rows(made.quoted).encode()
+    columns = dict(_real_columns(made.axes | made.values))
+    stream.write((",".join(columns) + "\n").encode())
     flat = [column.ravel() for column in np.broadcast_arrays(*columns.values())]
     for start in range(0, flat[0].size, _ROWS):
         cells = (map(repr, column[start : start + _ROWS].tolist()) for column in flat)
@@ -140,6 +152,23 @@ def _rho(results: Results) -> _Table:
     return _Table(description, {"m": photons[:, None], "n": photons}, values, results.estimates)
 
 
+def _numbers(results: Results) -> _Table:
+    target = results.target
+    tables = [
+        Tabulation(estimate, target and target_before_loss(target, estimate.settings)).finished()
+        for estimate in results.estimates
+    ]
+    # Rows that come from the data alone are the same for every estimate.
+    rows = list({repr(row): row for table in tables for row in table.rows}.values())
+    cells = [fields(row) for row in rows]
+    values = {name: np.array([row[i] for row in cells]) for i, name in enumerate(COLUMNS)}
+    description = [
+        "The numbers to quote, each with its total standard error and any 95 % interval.",
+        *dict.fromkeys(note for table in tables for note in table.notes),
+    ]
+    return _Table(description, {}, values, results.estimates, rows)
+
+
 def _samples(results: Results) -> _Table:
     data = results.data
     if data.phase_invariant:
@@ -155,6 +184,7 @@ TABLES: dict[str, Callable[[Results], _Table]] = {
     "circular": _circular,
     "coefficients": _coefficients,
     "rho": _rho,
+    "numbers": _numbers,
     "samples": _samples,
 }
 

@@ -1,0 +1,1 @@
+"""The one table of numbers to quote, which every front end shows."""

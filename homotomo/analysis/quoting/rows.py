@@ -1,0 +1,99 @@
+"""The rows of the table with their total errors: statistics and calibration together."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from homotomo.analysis.density import Density, Measured
+from homotomo.analysis.minimum import lowest
+from homotomo.analysis.quoting.moments import moment_numbers
+from homotomo.analysis.quoting.table import Quantity
+from homotomo.data.quadratures import Quadratures
+from homotomo.data.summary import Summary
+from homotomo.methods.estimate import Estimate
+from homotomo.methods.maxlik.estimate import outlier_limit
+from homotomo.states import State
+
+POPULATIONS = 4  # photon numbers whose probabilities are quoted
+
+_NAMES = {
+    "w00": "W(0,0)",
+    "minimum": "Minimum",
+    **{f"population_{n}": f"ρ{n}{n}" for n in range(POPULATIONS)},
+    "mean_photons": "⟨n⟩",
+    "purity": "Purity",
+    "fidelity": "Fidelity",
+    "negative_volume": "Negative volume",
+    "squeezing_db": "Squeezing",
+    "squeezing_angle": "Squeezed phase",
+}
+_UNITS = {
+    "squeezing_db": ("dB below shot noise", "dB above shot noise"),
+    "squeezing_angle": ("rad", ""),
+}
+
+
+def measured_rows(
+    estimate: Estimate, target: State | None, data: Quadratures | None
+) -> Iterator[Quantity]:
+    """Each number of `estimate`. A likelihood fit has NaN for errors until its bootstrap is done.
+
+    The calibration's share of an error is how far the number moves when the estimate is made again
+    with the scale, and then the zero, off by one standard error.
+    """
+    _, q, p = lowest(estimate.on_grid())
+    own = _numbers(estimate, target, q, p)
+    others = [_numbers(estimate.refit(each), target, q, p) for each in _miscalibrated(data)]
+    for key, (value, error) in own.items():
+        if key == "squeezing_angle" and math.isnan(value):
+            continue
+        shifts = np.array([other.get(key, own[key]).value - value for other in others])
+        # Neither the scale nor the zero turns the state, and an angle may wrap round.
+        added = 0 if key == "squeezing_angle" else np.linalg.norm(np.nan_to_num(shifts))
+        unit, opposite = _UNITS.get(key, ("", ""))
+        yield Quantity(
+            key,
+            _NAMES[key],
+            value,
+            _method(estimate, key),
+            math.hypot(error, added),
+            unit=f"at ({q:z.2f}, {p:z.2f})" if key == "minimum" else unit,
+            opposite=opposite,
+        )
+
+
+def _method(estimate: Estimate, key: str) -> str:
+    if estimate.linear and key not in ("w00", "minimum"):
+        return estimate.label.replace(estimate.title, "Moments of the samples")
+    return estimate.label
+
+
+def _numbers(estimate: Estimate, target: State | None, q: float, p: float) -> dict[str, Measured]:
+    """A linear estimate's ρ is truncated and no state, so nothing is quoted from it."""
+    density = None if estimate.linear else Density(estimate)
+    has_errors = density is None or density.replicas.ready
+    found = {
+        key: Measured(estimate.wigner(*at), estimate.sigma(*at) if has_errors else math.nan)
+        for key, at in (("w00", (0.0, 0.0)), ("minimum", (q, p)))
+    }
+    if density is None:
+        return found | moment_numbers(estimate.summary, outlier_limit(estimate.summary))
+    numbers = density.numbers(target, wait=False)
+    populations = zip(numbers.populations[:POPULATIONS], numbers.population_errors, strict=False)
+    found |= {f"population_{n}": Measured(*map(float, pair)) for n, pair in enumerate(populations)}
+    return found | {key: value for key in _NAMES if (value := getattr(numbers, key, None))}
+
+
+def _miscalibrated(data: Quadratures | None) -> Iterator[Summary]:
+    if data is None:
+        return
+    origin, summary = data.origin, data.summary
+    if origin.scale_error:
+        x = summary.x * (1 + origin.scale_error)
+        yield Summary(x, summary.counts, summary.phases, efficiency=summary.efficiency)
+    if origin.offset_error:  # folding onto half a turn has lost the sign that an offset comes with
+        x = data.x + origin.offset_error
+        yield Quadratures(
+            x, data.theta, phase_invariant=data.phase_invariant, origin=origin
+        ).summary
