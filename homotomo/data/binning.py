@@ -14,8 +14,13 @@ _CHUNK = 2**15  # samples at a time: the temporaries stay in the processor's cac
 _BINS_PER_UNIT = 300  # every multiple of 0.01 is an edge, so such an L cuts between bins
 _CORE = 8  # wider data gets proportionally wider bins
 _FAR_BINS = 256  # logarithmic bins on each side for outliers
-_ROWS = 256
-_MAX_FIXED = 512
+_FAR_BINS_PER_E = 20  # of those, for each factor of e in |x|
+_ROWS = 256  # of continuous phases; a power of two, so that folding is a mask of bits
+_MAX_FIXED = 512  # more distinct phases than this are as good as continuous
+# A few phases are settings as soon as they repeat. Many may be a scan's rounded readings, unless
+# each has enough samples for a variance of its own.
+_FEW_SETTINGS, _SAMPLES_AT_FEW, _SAMPLES_AT_MANY = 32, 2, 20
+_MOST_ROUND_RADIANS = 20  # round phases beyond three turns are far more likely to be degrees
 
 
 def histogram(x: Floats, theta: Floats | None) -> tuple[Floats, Floats, Phases]:
@@ -37,7 +42,8 @@ def histogram(x: Floats, theta: Floats | None) -> tuple[Floats, Floats, Phases]:
         turns = np.floor(values / np.pi + 1e-6)
         folded = np.maximum(values - turns * np.pi, 0)
         _, first, row = np.unique(folded.round(6), return_index=True, return_inverse=True)
-        if first.size <= _MAX_FIXED and x.size >= first.size * (2 if first.size <= 32 else 20):
+        each = _SAMPLES_AT_FEW if first.size <= _FEW_SETTINGS else _SAMPLES_AT_MANY
+        if first.size <= _MAX_FIXED and x.size >= first.size * each:
             tally, sign = _Tally(axis, first.size), 1 - 2 * (turns % 2)
             for part in _chunks(x.size):
                 index = np.searchsorted(values, theta[part])
@@ -63,6 +69,7 @@ class _Axis:
 
     def __init__(self, x: Floats) -> None:
         largest = max(x.max(), -x.min())
+        # Generous: a state's own tail never ends up among the outliers.
         bulk = 1.5 * np.quantile(np.abs(x[:: x.size // 4096 | 1]), 0.99, method="lower") + 3
         self.reach = float(min(largest, bulk, 1e9))
         self.scale = max(1, math.ceil(self.reach / _CORE))
@@ -73,7 +80,9 @@ class _Axis:
 
     def index(self, x: Floats) -> Indices:
         if self._far and (far := np.abs(x) > self.reach).any():
-            excess = np.minimum(20 * np.log(np.abs(x[far]) / self.reach), _FAR_BINS - 1)
+            excess = np.minimum(
+                _FAR_BINS_PER_E * np.log(np.abs(x[far]) / self.reach), _FAR_BINS - 1
+            )
             x = x.copy()
             x[far] = np.sign(x[far]) * (self.reach + (1 + excess) / self._per_unit)
         return np.asarray(x * self._per_unit + self._half, np.intp)
@@ -120,7 +129,7 @@ def _repeated_values(theta: Floats) -> Floats | None:
 
 def _degrees_warning(values: Floats) -> tuple[Doubt, ...]:
     largest = np.abs(values).max()
-    if largest < 20 or np.abs(4 * values - np.rint(4 * values)).max() > 1e-3:
+    if largest < _MOST_ROUND_RADIANS or np.abs(4 * values - np.rint(4 * values)).max() > 1e-3:
         return ()
     found = f"The phases are round numbers up to {largest:g}, like degrees, but count as radians."
     return (Doubt("round-phases", found),)

@@ -12,7 +12,11 @@ from homotomo.support.arrays import Floats
 from homotomo.support.doubts import Doubt
 from homotomo.support.validation import InputError
 
-_FEWEST = 20
+_FEWEST = 20  # vacuum samples: with fewer, the scale is uncertain by over a sixth
+_INSPECTED = 200_000  # enough to show any fault of the size below
+# A kurtosis or correlation must be this large to matter, and this many standard errors to be real.
+# The kurtosis of few samples has a long tail, and so needs more.
+_NOTICEABLE, _KURTOSIS_SIGMAS, _CORRELATION_SIGMAS = 0.2, 8, 5
 _COARSEST = 2.0  # step in vacuum standard deviations beyond which Sheppard's correction fails
 
 
@@ -70,14 +74,14 @@ def calibration_sigma(w00: float, scale_error: float) -> float:
 
 def _doubts(record: Floats, mean: float, variance: float) -> tuple[Doubt, ...]:
     """Vacuum noise is Gaussian and white; a record that is not gives a wrong scale or error."""
-    z = (record[:200_000] - mean) / math.sqrt(variance)
+    z = (record[:_INSPECTED] - mean) / math.sqrt(variance)
     noise = z.size**-0.5
     kurtosis, correlation = (
         np.mean(z**4) / max(np.mean(z**2) ** 2, 1e-12) - 3,
         np.mean(z[1:] * z[:-1]),
     )
     doubts = []
-    if abs(kurtosis) > max(0.2, 8 * math.sqrt(24) * noise):
+    if abs(kurtosis) > max(_NOTICEABLE, _KURTOSIS_SIGMAS * math.sqrt(24) * noise):
         doubts.append(
             Doubt(
                 "vacuum-not-gaussian",
@@ -85,7 +89,7 @@ def _doubts(record: Floats, mean: float, variance: float) -> tuple[Doubt, ...]:
                 "clipped, hold spikes, or not be vacuum, and then the scale is wrong.",
             )
         )
-    if abs(correlation) > max(0.2, 5 * noise):
+    if abs(correlation) > max(_NOTICEABLE, _CORRELATION_SIGMAS * noise):
         doubts.append(
             Doubt(
                 "vacuum-correlated",

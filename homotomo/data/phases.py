@@ -20,6 +20,14 @@ UNLIMITED = 1000  # the `max_order` of phases that confuse no harmonics
 _FALSE_ALARM = 5e-5  # chance, for each of two tests, that uniform phases are taken for uneven
 _SAME_SETTING = math.radians(0.2)  # π rounded to 3.14 is still the setting 0
 _CONFUSION = 0.25  # the leak between two harmonics at which they count as one
+# A phase is too thin to stand for its arc below these shares of the median and the fullest phase.
+_THIN_OF_MEDIAN, _THIN_OF_FULLEST = 0.01, 1e-3
+_THIN_BIN_SAMPLES, _THIN_BIN_SHARE = 5, 0.05  # likewise for a bin, against an even share
+_SAMPLES_PER_BIN = 40  # of continuous phases, so that a bin's weight is known to a sixth
+_REGULAR = 1.2  # steps count as even while the widest is within this factor of the mean
+# The widest gaps in degrees that pass without a doubt. Four even steps still give the covariance
+# and more; any other hole must be no wider than the steps of six. Bins understate a hole a little.
+_EVEN_GAP, _FIXED_GAP, _CONTINUOUS_GAP = 46, 31, 29
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +44,7 @@ class Phases:
         sizes: samples in each stratum, shape (strata,).
         shares: fraction of the half turn that each stratum stands for, shape (strata,).
         max_order: the highest angular order N that these phases support.
-        warnings: doubts about the coverage, a sentence each.
+        warnings: doubts about the coverage.
     """
 
     kind: Literal["uniform", "fixed", "uneven", "invariant"]
@@ -103,9 +111,8 @@ def fixed_phases(angles: Floats, counts: Floats) -> Phases:
 
     A phase with very few samples joins its neighbour: a full arc would drown the rest in noise.
     """
-    anchors = angles[
-        counts >= min(max(2, 0.01 * np.median(counts), 1e-3 * counts.max()), max(counts))
-    ]
+    thin = max(2, _THIN_OF_MEDIAN * np.median(counts), _THIN_OF_FULLEST * counts.max())
+    anchors = angles[counts >= min(thin, max(counts))]
     apart = _gaps(anchors) > _SAME_SETTING
     anchors = anchors[apart] if apart.any() else anchors[:1]
     strata = np.argmin(_separation(angles[:, None], anchors, np.pi), axis=1)
@@ -114,8 +121,8 @@ def fixed_phases(angles: Floats, counts: Floats) -> Phases:
     sizes = _summed(strata, counts)
     order = _max_order(angles, (shares / sizes)[strata] * counts, _CONFUSION)
     widest = int(np.argmax(gaps))
-    regular = gaps[widest] < 1.2 * np.pi / anchors.size
-    warnings = _gap_warning(anchors[widest], gaps[widest], 46 if regular else 31)
+    regular = gaps[widest] < _REGULAR * np.pi / anchors.size
+    warnings = _gap_warning(anchors[widest], gaps[widest], _EVEN_GAP if regular else _FIXED_GAP)
     return Phases(
         "fixed", angles, 0.0, strata, sizes, shares, min(order, anchors.size - 1), warnings
     )
@@ -125,7 +132,7 @@ def continuous_phases(counts: Floats) -> Phases:
     """Weight phases shared between evenly spaced rows from 0 to π inclusive."""
     rows, J = counts.size - 1, counts.sum()
     angles, step = np.linspace(0, np.pi, rows + 1), np.pi / rows
-    n_bins = 2 ** int(np.clip(np.log2(J / 40), 2, 6))
+    n_bins = 2 ** int(np.clip(np.log2(J / _SAMPLES_PER_BIN), 2, 6))
     bins = np.arange(rows + 1) * n_bins // rows % n_bins
     sizes = _summed(bins, counts)
     if _consistent_with_uniform(angles, counts, sizes):
@@ -134,7 +141,8 @@ def continuous_phases(counts: Floats) -> Phases:
 
     # A well-filled bin stands for its own arc. A thin one hands its arc to all the samples within
     # twice the distance of the nearest well-filled bin, so that no few samples carry a whole gap.
-    filled = np.flatnonzero(sizes >= min(max(5, 0.05 * J / n_bins), sizes.max()))
+    thin = max(_THIN_BIN_SAMPLES, _THIN_BIN_SHARE * J / n_bins)
+    filled = np.flatnonzero(sizes >= min(thin, sizes.max()))
     apart = _separation(np.arange(n_bins)[:, None], np.arange(n_bins), n_bins)
     receives = apart <= 2 * apart[:, filled].min(axis=1, keepdims=True)
     weight = (1 / (n_bins * (receives @ sizes))) @ receives
@@ -145,7 +153,7 @@ def continuous_phases(counts: Floats) -> Phases:
     order = _max_order(angles, (shares / sizes)[strata] * counts, _CONFUSION + 2 / math.sqrt(J))
     width = np.pi / n_bins
     gaps = _gaps(filled * width) - width
-    warnings = _gap_warning((filled[np.argmax(gaps)] + 1) * width, gaps.max(), 29)
+    warnings = _gap_warning((filled[np.argmax(gaps)] + 1) * width, gaps.max(), _CONTINUOUS_GAP)
     return Phases("uneven", angles, step, strata, sizes, shares, order, warnings)
 
 

@@ -7,14 +7,19 @@ from homotomo.support.arrays import Floats, Indices
 from homotomo.support.doubts import Doubt, Remedy
 
 _FINEST_STEP = 0.03  # its comb, beyond k = 200, is out of every method's reach
-_MOST_LEVELS = 4096
-_SUBCELLS = 16
+_MOST_LEVELS = 4096  # beyond 12 bits, steps are far finer than any state's structure
+_GLANCE = 2000  # so many distinct values in a row rule out steps coarse enough to matter
+_PRINTED_ERROR = 0.15  # of a step: levels may have been rounded when they were printed
+_SUBCELLS = 16  # parts of a step, within which the density is taken as flat
+_SAMPLES_PER_GROUP = 250  # of phases: enough for a smooth distribution function
+_FINE_WAVE = 0.85 * np.pi  # radians a step: just below the finest that the steps can hold
+_NOTICEABLE_WAVE = 0.05  # its amplitude in a marginal, above which detail is being lost
 _PADDING = 4  # empty levels at each end, which make the spline level off
 
 
 def find_step(x: Floats) -> float:
     """The spacing of the evenly spaced levels that `x` takes, or 0 if it is continuous."""
-    if np.unique(x[:2000]).size == 2000:  # the usual case, settled at once
+    if np.unique(x[:_GLANCE]).size == _GLANCE:  # the usual case, settled at once
         return 0.0
     sample = subsample(x)
     levels = np.unique(sample)
@@ -23,8 +28,7 @@ def find_step(x: Floats) -> float:
     gaps = np.diff(levels)
     ranks = np.cumsum(np.rint(np.append(0, gaps) / np.quantile(gaps, 0.4, method="lower")))
     step = (levels[-1] - levels[0]) / ranks[-1]
-    # The tolerance allows for levels that were rounded when they were printed.
-    even = np.abs(levels - levels[0] - ranks * step).max() < 0.15 * step
+    even = np.abs(levels - levels[0] - ranks * step).max() < _PRINTED_ERROR * step
     return float(step) if even and np.ptp(x) < _MOST_LEVELS * step else 0.0
 
 
@@ -47,7 +51,7 @@ def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generato
     low = x.min() - _PADDING * step
     levels = round((x.max() - low) / step) + _PADDING + 1
     cells = np.empty(x.size, np.intp)
-    groups = 1 if theta is None else int(np.clip(x.size // 250, 12, 96))
+    groups = 1 if theta is None else int(np.clip(x.size // _SAMPLES_PER_GROUP, 12, 96))
     for part in chunks(x.size):
         cells[part] = np.rint((x[part] - low) / step)
         if theta is not None:
@@ -61,13 +65,14 @@ def spread(x: Floats, theta: Floats | None, step: float, rng: np.random.Generato
         within = (subcell + rng.random(cell.size)) / _SUBCELLS - 0.5
         x[part] = low + (cell % levels + within) * step
     filled = counts[counts.any(axis=1)]
-    amplitudes = filled @ np.exp(0.85j * np.pi * np.arange(levels))
+    amplitudes = filled @ np.exp(1j * _FINE_WAVE * np.arange(levels))
     return np.asarray(np.abs(amplitudes) ** 2 / filled.sum(axis=1))
 
 
 def lost_detail(powers: Floats, samples: int, step: float) -> tuple[Doubt, ...]:
     """A warning if the state has structure as fine as the steps, given `powers` from `spread`."""
-    if powers.sum() - powers.size <= max(0.05**2 * samples, 10 + 6 * powers.size**0.5):
+    noise = 10 + 6 * powers.size**0.5  # six standard errors of the sum, and more for few groups
+    if powers.sum() - powers.size <= max(_NOTICEABLE_WAVE**2 * samples, noise):
         return ()
     return (
         Doubt(

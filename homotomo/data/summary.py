@@ -8,6 +8,11 @@ from homotomo.support.cache import MEGABYTE, Cache, cached_property
 from homotomo.support.doubts import Doubt
 
 _CACHE_BYTES = 8 * MEGABYTE
+# At most this many samples, or this share, can be outliers; and none among very few samples.
+_OUTLIERS, _OUTLIER_SHARE, _FEWEST_WITH_OUTLIERS = 3, 0.002, 100
+# A gap sets samples apart if it is this share of the tail's length, or else this wide. The gap is
+# narrower before several samples, but never below the last figure, about half the vacuum's σ.
+_GAP_OF_TAIL, _GAP, _LEAST_GAP = 0.7, 0.5, 0.3
 
 
 class Summary:
@@ -63,12 +68,13 @@ class Summary:
         order = np.argsort(np.abs(self.x))
         size = np.abs(self.x[order])
         beyond = self.samples - np.cumsum(self.totals[order])
-        few = beyond <= max(3 * (self.samples >= 100), 0.002 * self.samples) + 0.5
+        allowed = _OUTLIERS * (self.samples >= _FEWEST_WITH_OUTLIERS)
+        few = beyond <= max(allowed, _OUTLIER_SHARE * self.samples) + 0.5
         # The tail of any marginal falls about as fast as a Gaussian, so a true gap between its
         # last samples is a fraction of that tail's own length.
         tail = size[np.argmax(few)] - size[np.argmax(beyond <= 0.1 * self.samples)]
-        apart = np.diff(size, append=np.inf) > max(0.5, 0.7 * tail) / np.sqrt(np.maximum(beyond, 1))
-        apart &= np.diff(size, append=np.inf) > 0.3
+        needed = max(_GAP, _GAP_OF_TAIL * tail) / np.sqrt(np.maximum(beyond, 1))
+        apart = np.diff(size, append=np.inf) > np.maximum(needed, _LEAST_GAP)
         return float(size[np.argmax(few & apart)])
 
     def harmonics(self, order: int, *, squared: bool = False) -> Complexes:

@@ -18,8 +18,8 @@ from homotomo.support.notebook import wigner_image
 from homotomo.support.text import plus_minus, settings_text
 from homotomo.support.validation import InputError, finite_array, positive_number, whole_number
 
-MAX_DIMENSION = 400
-MAX_POINTS = 2001
+MAX_DIMENSION = 400  # of a density matrix: twice the photons of the largest state accepted
+MAX_POINTS = 2001  # a side: a map and its errors then take 64 MB
 
 
 class Estimate(ABC):

@@ -31,7 +31,7 @@ from homotomo.support.arrays import Floats, frozen
 from homotomo.support.doubts import Doubt
 from homotomo.support.validation import InputError, finite_array, whole_number
 
-_MAX_SIZES = 100
+_MAX_SIZES = 100  # more values of J than this are surely samples passed by mistake
 
 
 @dataclass(frozen=True, eq=False, repr=False)

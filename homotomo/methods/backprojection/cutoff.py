@@ -14,7 +14,12 @@ from homotomo.support.arrays import Floats, frozen
 # The estimated error is itself noisy, and its lucky dips at high k_c cost far more than the modest
 # caution that avoids them. This is a multiple of that noise.
 _CUTOFF_CAUTION = 3
-_K_STEP = 0.05
+_K_STEP = 0.05  # half the step of the slider
+_SLIDER_END = 16  # the curve reaches at least this k_c, so that it can be read beside the slider
+_STATE_RADIUS = 0.8  # of the samples' reach: beyond it, W is too faint to hold signal
+_MEAN_EDGE = 1.12  # the mean distance to the edge of a square, over half its side
+_EXTRA = 1.17  # as for the series' M: a k_c above the least L2 error has less bias at the origin
+_NOISE_ALONE = 1.2  # waves beyond this multiple of the best k_c are taken for noise
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,9 @@ def fit_backprojection(summary: Summary, kc: float | None = None) -> BackProject
 
 def _cutoff_curve(summary: Summary) -> CutoffCurve:
     phases = summary.phases
-    highest = min(max(finest_wave_number(summary), 16), highest_kc(default_extent(summary)))
+    highest = min(
+        max(finest_wave_number(summary), _SLIDER_END), highest_kc(default_extent(summary))
+    )
     kc = _K_STEP * np.arange(1, round(highest / _K_STEP) + 1, dtype=np.float64)
     k = kc - _K_STEP / 2
     N = min(phases.max_order, 128)
@@ -54,9 +61,11 @@ def _cutoff_curve(summary: Summary) -> CutoffCurve:
     variance = np.sum(phases.shares**2 / phases.sizes) / 2  # of one harmonic
     ring = k * _K_STEP / (2 * np.pi)
     # Harmonic n of wave number k lies beyond the radius n/k. So only a few can hold the state,
-    # while all up to the edge of the map (1.12 extents away on average) add noise.
-    held = multiplicity(N)[:, None] * (np.arange(N + 1)[:, None] <= 0.8 * summary.reach * k + 2)
-    noisy = 1 if phases.kind == "invariant" else 2.24 * default_extent(summary) * k
+    # while all up to the edge of the map add noise.
+    held = multiplicity(N)[:, None] * (
+        np.arange(N + 1)[:, None] <= _STATE_RADIUS * summary.reach * k + 2
+    )
+    noisy = 1 if phases.kind == "invariant" else 2 * _MEAN_EDGE * default_extent(summary) * k
     signal = np.cumsum(ring * np.sum(held * (power - variance), axis=0))
     noise = np.cumsum(ring * noisy * variance)
     margin = (
@@ -64,8 +73,8 @@ def _cutoff_curve(summary: Summary) -> CutoffCurve:
     )
 
     least = int(np.argmin(noise - signal + margin))
-    best = min(round(1.17 * least) + 2, k.size - 1)  # as for M: less bias at the origin
-    left_out = signal[min(round(1.2 * best), k.size - 1)] - signal
-    left_out[round(1.2 * best) :] = 0
+    best = min(round(_EXTRA * least) + 2, k.size - 1)
+    left_out = signal[min(round(_NOISE_ALONE * best), k.size - 1)] - signal
+    left_out[round(_NOISE_ALONE * best) :] = 0
     error = np.sqrt(noise + np.maximum(left_out, 0))
     return CutoffCurve(frozen(kc), frozen(error), max(round(float(kc[best]), 1), 0.5))

@@ -27,7 +27,7 @@ from homotomo.support.validation import InputError, real_number
 
 MIN_KC, MAX_KC = 0.1, 40.0
 _MAX_PHASE = 1000  # of k_c times the distance from the origin
-_FEW_POINTS = 4
+_FEW_POINTS = 4  # up to this many, summing the waves is quicker than fitting a square
 
 _Evaluate = Callable[[Waves], Floats]
 
@@ -40,7 +40,7 @@ def kernel(u: ArrayLike, kc: ArrayLike) -> Floats:
 
 def highest_kc(extent: float) -> float:
     """The highest k_c for which a map of ±extent can be computed."""
-    return min(MAX_KC, max(math.floor(0.7 * _MAX_PHASE / extent), 1))
+    return min(MAX_KC, max(math.floor(0.7 * _MAX_PHASE / extent), 1))  # corners lie √2 further
 
 
 class BackProjection(Estimate):

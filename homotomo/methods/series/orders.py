@@ -16,6 +16,11 @@ from homotomo.support.validation import real_number, whole_number
 # The estimated error is itself noisy, and its lucky dips at high orders cost far more than the
 # modest caution that avoids them. This is a multiple of that noise.
 _ORDER_CAUTION = 14
+# The terms left out at the least L2 error still add up at the origin to several σ_W. Raising M by
+# these shares of M and of N removes that bias, and costs about a tenth in L2 error.
+_EXTRA_OF_M, _EXTRA_OF_N = 0.2, 0.15
+# Most states need few harmonics, so the table stops at the first N unless the best is near its end.
+_USUAL_N, _NEAR_USUAL_N = 32, 24
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,8 @@ class OrderTable:
             N = int(np.argmin(self.risk.min(axis=1) if M is None else self.risk[:, min(M, top_m)]))
         if M is None:
             least = int(np.argmin(self.risk[min(N, top_n)]))
-            # The terms left out at the least L2 error still add up at the origin to several σ_W.
-            # A few more remove that bias, and cost about a tenth in L2 error.
-            M = min(least + max(1, round(0.2 * least + 0.15 * min(N, least))), top_m)
+            extra = round(_EXTRA_OF_M * least + _EXTRA_OF_N * min(N, least))
+            M = min(least + max(1, extra), top_m)
         return N, M
 
 
@@ -69,8 +73,8 @@ def choose_radius(summary: Summary) -> float:
 def natural_table(summary: Summary, L: float) -> OrderTable:
     """The table over all the orders that a state as wide as the data can need."""
     M = min(math.ceil(L * finest_wave_number(summary) / 2), MAX_M)
-    table = order_table(summary, L, min(32, summary.phases.max_order), M)
-    if table.best()[0] > 24:
+    table = order_table(summary, L, min(_USUAL_N, summary.phases.max_order), M)
+    if table.best()[0] > _NEAR_USUAL_N:
         table = order_table(summary, L, min(MAX_N, summary.phases.max_order), M)
     return table
 
