@@ -89,7 +89,7 @@ class Density:
             cutoff, self.replicas = estimate.cutoff, estimate.replicas
         else:
             cutoff = chosen_cutoff(estimate.summary)
-            self.replicas = Replicas(estimate.summary, self._linear_replica)
+            self.replicas = Replicas.of_summary(estimate.summary, self._linear_replica)
         self.rho = frozen(estimate.density_matrix(cutoff + 1 if dim is None else dim))
         self.lowest_eigenvalue = float(np.linalg.eigvalsh(self.rho)[0])
         self.positive = self.lowest_eigenvalue > -_ROUNDING

@@ -1,11 +1,13 @@
 """Numbers that are plain functions of one density matrix, or of the samples' moments."""
 
+import cmath
 import math
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from homotomo.data.summary import Summary
+from homotomo.maths import fock
 from homotomo.support.arrays import Complexes
 
 
@@ -47,6 +49,17 @@ class Moments(NamedTuple):
         """How far the least variance lies below 1/2; NaN if noise has made it negative."""
         least = self.photons + 0.5 - abs(self.amplitude) ** 2 - abs(self.skew)
         return -10 * math.log10(2 * least) if least > 0 else math.nan
+
+
+def wigner_operator(dim: int, q: float, p: float) -> Complexes:
+    """Δ with tr(ρΔ) = W(q, p) for every ρ of dimension `dim`: the displaced parity over π."""
+    operator = np.zeros((dim, dim), dtype=np.complex128)
+    for d in range(dim):
+        n = np.arange(dim - d)
+        radial = (-1.0) ** n * fock.laguerre_functions(d, dim - d, 2 * (q * q + p * p)) / math.pi
+        operator[n + d, n] = radial * cmath.exp(1j * d * math.atan2(p, q))
+        operator[n, n + d] = operator[n + d, n].conj()
+    return operator
 
 
 def is_pure(sigma: Complexes) -> bool:

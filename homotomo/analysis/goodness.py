@@ -121,7 +121,7 @@ def _marginals(estimate: MaxLik) -> tuple[Marginal, ...]:
     angles = groups @ (sizes * summary.phases.angles) / (groups @ sizes)
 
     # The model's distribution function, summed on a grid much finer than the bins.
-    detected = fock.with_loss(estimate.rho, 1 - estimate.efficiency)
+    detected = fock.with_loss(estimate.rho, 1 - estimate.total_efficiency)
     edges = np.arange(-limit, limit + _STEP, _STEP)
     waves = mean_phase_harmonics(summary, groups, len(detected))
     density = waves @ fock.marginal_harmonics(detected, edges - _STEP / 2)

@@ -1,12 +1,14 @@
 """A bootstrap that can be worked on a little at a time."""
 
 import threading
-from collections.abc import Callable
-from typing import Generic, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
 from homotomo.data.summary import Summary
+from homotomo.support.blas import one_thread
 
 REPLICAS = 100
 
@@ -14,37 +16,46 @@ _T = TypeVar("_T")
 
 
 class Replicas(Generic[_T]):
-    """The values of `measure` on `total` resampled copies of a summary.
+    """The values of a measure on `total` resampled copies of `samples` samples.
 
     Each copy has its own fixed seed, so the result does not depend on who did the work or in what
     portions. To cancel, stop calling `advance`: what is done is kept.
+
+    Args:
+        measure: takes a random generator for each copy that remains, and gives the values of as
+            many of the first as it works out together.
     """
 
     def __init__(
-        self, summary: Summary, measure: Callable[[Summary], _T], total: int = REPLICAS
+        self,
+        measure: Callable[[Iterable[np.random.Generator]], Sequence[_T]],
+        samples: int,
+        total: int = REPLICAS,
     ) -> None:
-        self.total = total
-        self._summary, self._measure = summary, measure
+        self.total, self.done = total, 0
+        self._measure, self._samples = measure, samples
         self._values: list[_T] = []
         self._lock = threading.Lock()
 
-    @property
-    def done(self) -> int:
-        """How many replicas are finished."""
-        return len(self._values)
+    @classmethod
+    def of_summary(cls, summary: Summary, measure: Callable[[Summary], _T]) -> Self:
+        """The values of `measure` on resampled copies of the summary, one at a time."""
+        return cls(partial(_on_next_copy, summary, measure), summary.samples)
 
     @property
     def ready(self) -> bool:
-        """Whether all are finished, so that nothing that needs them will wait."""
+        """Whether all are `done`, so that nothing that needs them will wait."""
         return self.done == self.total
 
+    @one_thread()
     def advance(self, count: int = 1) -> bool:
         """Work out up to `count` more replicas, and say whether all are now finished."""
         for _ in range(count):
             with self._lock:
-                if not self.ready:
-                    rng = np.random.default_rng([self.done, self._summary.samples])
-                    self._values.append(self._measure(self._summary.resampled(rng)))
+                if self.done == len(self._values) < self.total:
+                    seeds = ([index, self._samples] for index in range(self.done, self.total))
+                    self._values += self._measure(map(np.random.default_rng, seeds))
+                self.done = min(self.done + 1, self.total)
         return self.ready
 
     def values(self) -> tuple[_T, ...]:
@@ -57,3 +68,9 @@ class Replicas(Generic[_T]):
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state, _lock=threading.Lock())
+
+
+def _on_next_copy(
+    summary: Summary, measure: Callable[[Summary], _T], generators: Iterable[np.random.Generator]
+) -> list[_T]:
+    return [measure(summary.resampled(next(iter(generators))))]

@@ -1,8 +1,10 @@
 """Maximum likelihood: the physical density matrix under which the samples are most probable."""
 
+import itertools
 import math
+from collections.abc import Iterable
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.special import erfcinv
@@ -10,8 +12,8 @@ from scipy.special import erfcinv
 from homotomo.data.summary import Summary
 from homotomo.maths import fock
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.maxlik.ascent import maximise
-from homotomo.methods.maxlik.likelihood import Likelihood
+from homotomo.methods.maxlik.likelihood import Likelihood, coarse_likelihood
+from homotomo.methods.maxlik.solver import batch_size, full_rank, maximise
 from homotomo.methods.replicas import REPLICAS, Replicas
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.cache import cached_property
@@ -27,6 +29,9 @@ _MAX_CHOSEN_CUTOFF = 60
 _MAX_REACH = 20
 # A shortfall of this much in log-likelihood moves a replica by far less than replicas scatter.
 _REPLICA_GAP = 0.1
+_START_GAP = 1.0  # of the fit on the coarse grid, from which that on the fine grid starts
+# Fewer samples leave the maximum flat: at a gap of 0.01, ρ can still be 0.0015 from it.
+_FLAT_SAMPLES = 20_000
 _BLOCK = 2**20  # numbers held at a time
 
 
@@ -46,13 +51,22 @@ def chosen_cutoff(summary: Summary, efficiency: float = 1.0) -> int:
     About one sample's worth of weight lies above it. Loss is undone as for a Gaussian state, by
     taking out the share of the reach that the admixed vacuum accounts for.
     """
+    efficiency *= summary.efficiency
     vacuum = float(erfcinv(1 / summary.samples))
     square = (summary.reach**2 - (1 - efficiency) * vacuum**2) / efficiency
     return int(np.clip(math.ceil((square - 1) / 2), 3, _MAX_CHOSEN_CUTOFF))
 
 
+class _Maximum(NamedTuple):
+    rho: Complexes
+    gap: float
+    steps: int
+
+
 class MaxLik(Estimate):
     """The most likely state with at most `cutoff` photons, before a detector of that `efficiency`.
+
+    A summary keeps its fits, so asking for the same one again costs nothing.
 
     Args:
         summary: the samples.
@@ -91,14 +105,14 @@ class MaxLik(Estimate):
                 "If the state is truly so large, use the series or back-projection."
             )
         self.limit = outlier_limit(summary)
-        if cutoff is None:
-            self._fit(chosen_cutoff(summary, self.efficiency), start)
-            while self.piled_up and self.cutoff < _MAX_CHOSEN_CUTOFF:
-                self._fit(min(self.cutoff + 2 + self.cutoff // 5, _MAX_CHOSEN_CUTOFF), self.rho)
-        else:
-            self._fit(whole_number("cutoff", cutoff, 1, MAX_CUTOFF), start)
-        replica = partial(_replica, self.rho, self.efficiency, self.limit)
-        self.replicas = Replicas(summary, replica)
+        if cutoff is not None:
+            cutoff = whole_number("cutoff", cutoff, 1, MAX_CUTOFF)
+        fit = partial(self._fitted, cutoff, start)
+        key = "maxlik", cutoff, self.efficiency, self._gap_asked
+        self.rho, self.gap, self.steps = summary.cache.get(key, fit) if start is None else fit()
+        self.cutoff = len(self.rho) - 1
+        measure = partial(_replicas, summary, self.rho, self.efficiency, self.limit)
+        self.replicas = Replicas(measure, summary.samples)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -109,10 +123,20 @@ class MaxLik(Estimate):
         return self.settings | ({} if self._gap_asked == GAP else {"gap": self._gap_asked})
 
     @property
+    def total_efficiency(self) -> float:
+        """All that is corrected for: the detector's `efficiency`, halved by heterodyning."""
+        return self.efficiency * self.summary.efficiency
+
+    @property
+    def correction(self) -> str:
+        """What the state is corrected for, in words; empty if for nothing."""
+        losses = ["heterodyning"] * (self.summary.efficiency < 1)
+        losses += [f"{100 * self.efficiency:.3g} % efficiency"] * (self.efficiency < 1)
+        return " and ".join(losses)
+
+    @property
     def label(self) -> str:
-        if self.efficiency == 1:
-            return self.title
-        return f"{self.title}, corrected for {100 * self.efficiency:.3g} % efficiency"
+        return self.title + f", corrected for {self.correction}" * bool(self.correction)
 
     @property
     def nbytes(self) -> int:
@@ -122,9 +146,7 @@ class MaxLik(Estimate):
     @property
     def piled_up(self) -> float:
         """The weight of the two highest photon numbers if it is more than noise, and else 0."""
-        # Two, because squeezed states and cats leave every other photon number empty.
-        weight = float(self.rho.diagonal().real[1:][-2:].sum())
-        return weight if weight > self._noticeable_weight else 0.0
+        return self._pile(self.rho)
 
     def refit(self, summary: Summary) -> Self:
         return type(self)(summary, self.cutoff, self.efficiency, self._gap_asked, start=self.rho)
@@ -137,17 +159,36 @@ class MaxLik(Estimate):
             f"W(0,0) = {self.wigner(0, 0):.4f}>"
         )
 
-    def _fit(self, cutoff: int, start: Complexes | None) -> None:
-        likelihood = Likelihood(self.summary, cutoff + 1, self.efficiency, self.limit)
-        # Few samples leave the maximum flat: at a gap of 0.01, ρ can still be 0.0015 from it.
-        aim = self._gap_asked / (10 if self.summary.samples < 20_000 else 1)
-        maximum = maximise(likelihood, _full_rank(start, self.summary, cutoff + 1), aim)
-        self.cutoff, self.rho = cutoff, frozen(maximum.rho)
-        self.gap, self.steps = maximum.gap, maximum.steps
+    def _fitted(self, cutoff: int | None, start: Complexes | None) -> _Maximum:
+        """The fit at `cutoff`, or at a chosen one that is raised while population piles up."""
+        if cutoff is not None:
+            return self._maximum(cutoff + 1, start)
+        found = self._maximum(chosen_cutoff(self.summary, self.efficiency) + 1, start)
+        while self._pile(found.rho) and (cutoff := len(found.rho) - 1) < _MAX_CHOSEN_CUTOFF:
+            found = self._maximum(min(cutoff + 2 + cutoff // 5, _MAX_CHOSEN_CUTOFF) + 1, found.rho)
+        return found
+
+    def _maximum(self, dim: int, start: Complexes | None) -> _Maximum:
+        summary, J = self.summary, self.summary.samples
+        aim = self._gap_asked / (10 if J < _FLAT_SAMPLES else 1)
+        rho = np.eye(dim, dtype=np.complex128) / dim if start is None else fock.resized(start, dim)
+        coarse = coarse_likelihood(summary, dim, self.efficiency, self.limit)
+        near = maximise(coarse.cells, coarse.counts, full_rank(rho, J**-0.5), max(aim, _START_GAP))
+        fine = Likelihood(summary, dim, self.efficiency, self.limit)
+        found = maximise(fine.cells, fine.counts, full_rank(near.rho, 1 / J), aim)
+        rho = found.rho[0]
+        if summary.phases.kind == "invariant":
+            rho = np.diag(rho.diagonal())
+        return _Maximum(frozen(rho), float(found.gap[0]), int(near.steps[0] + found.steps[0]))
+
+    def _pile(self, rho: Complexes) -> float:
+        # Two, because squeezed states and cats leave every other photon number empty.
+        weight = float(rho.diagonal().real[1:][-2:].sum())
+        return weight if weight > self._noticeable_weight else 0.0
 
     @property
     def _noticeable_weight(self) -> float:
-        return 0.002 + 20 / (self.summary.samples * self.efficiency**2)
+        return 0.002 + 20 / (self.summary.samples * self.total_efficiency**2)
 
     def _doubts(self) -> tuple[Doubt, ...]:
         doubts, phases = [], self.summary.phases
@@ -227,17 +268,16 @@ class MaxLik(Estimate):
         return fock.resized(self.rho, dim)
 
 
-def _replica(rho: Complexes, efficiency: float, limit: float, summary: Summary) -> Complexes:
-    likelihood = Likelihood(summary, len(rho), efficiency, limit)
-    return frozen(maximise(likelihood, _full_rank(rho, summary, len(rho)), _REPLICA_GAP).rho)
-
-
-def _full_rank(start: Complexes | None, summary: Summary, dim: int) -> Complexes:
-    """`start` with some of every photon number mixed in: the climb cannot raise the rank."""
-    mixed = np.eye(dim, dtype=np.complex128) / dim
-    if start is None:
-        return mixed
-    rho = fock.resized(start, dim)
-    if summary.phases.kind == "invariant":
-        rho = np.diag(rho.diagonal())
-    return np.asarray(rho + mixed / math.sqrt(summary.samples))
+def _replicas(
+    summary: Summary,
+    rho: Complexes,
+    efficiency: float,
+    limit: float,
+    generators: Iterable[np.random.Generator],
+) -> list[Complexes]:
+    """The fits to one batch of bootstrap replicas."""
+    likelihood = coarse_likelihood(summary, len(rho), efficiency, limit)
+    batch = itertools.islice(generators, batch_size(likelihood.cells))
+    counts = np.array([likelihood.resampled(rng) for rng in batch])
+    start = full_rank(rho, summary.samples**-0.5)
+    return list(frozen(maximise(likelihood.cells, counts, start, _REPLICA_GAP).rho))

@@ -1,69 +1,97 @@
-"""The likelihood of a density matrix, on a coarse grid that does not bias it.
+"""The likelihood of a density matrix, on a grid that does not bias it.
 
 Each sample is shared linearly between the nearest nodes of the grid, and the model is blurred by
 the same triangles. Every cell is then a true measurement operator Π, at any coarseness.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from homotomo.data.summary import Summary
 from homotomo.maths import fock
-from homotomo.maths.special import gauss_legendre
+from homotomo.methods.maxlik.cells import Cells, triangle_basis
 from homotomo.support.arrays import Complexes, Floats, Indices, frozen
-from homotomo.support.cache import MEGABYTE, cached
+
+LEAST_PROBABILITY = 1e-250
+"""Stands for a probability that rounding has made zero or negative."""
+
+# Coarseness is the angle that the fastest wave of the model turns through from node to node.
+# This much loses a few per cent of the information, which error bars and intervals can spare.
+_COARSE = 1.4
+_LEAST_DIM = 10  # a smaller model gets this one's grid, which is cheap and still resolves it
 
 
 class Likelihood:
-    """Σ counts · log tr(ρ Π) for ρ of dimension `dim`, from the samples with |x| ≤ `limit`.
+    """Σ counts · ln tr(ρΠ) for ρ of dimension `dim`, from the samples with |x| ≤ `limit`.
+
+    Args:
+        efficiency: that of the detector. The summary's own, as of heterodyning, comes on top.
+        coarse: take a grid that is good for the scatter of ρ, and several times cheaper than one
+            that keeps ρ itself within 0.002 of the unbinned fit.
 
     Attributes:
-        counts: samples in each occupied cell, shape (cells,).
+        cells: the operators Π.
+        counts: samples in each cell, shape (rows, columns). They are fractional.
         total: their sum.
     """
 
-    def __init__(self, summary: Summary, dim: int, efficiency: float, limit: float) -> None:
+    def __init__(
+        self, summary: Summary, dim: int, efficiency: float, limit: float, *, coarse: bool = False
+    ) -> None:
         self.dim = dim
-        # Radians of the fastest oscillation between nodes. What the grid costs in accuracy is a
-        # fraction of the noise, so few samples need a finer one.
-        coarseness = float(np.clip(0.12 * (summary.samples / 2000) ** 0.3, 0.12, 0.8))
-        spacing = round(coarseness / (2 * math.sqrt(2 * max(dim, 10))), 3)
+        coarseness = _COARSE if coarse else _fine(summary.samples)
+        spacing = round(coarseness / (2 * math.sqrt(2 * max(dim, _LEAST_DIM))), 3)
         inside = slice(*np.searchsorted(summary.x, [-limit, limit]))
         half = int(np.abs(summary.x[inside]).max() / spacing) + 1
-        to_rows = _row_shares(summary, max(coarseness, 0.25) / dim)
-        to_columns = _shares(summary.x[inside] / spacing + half, 2 * half + 1)
-        counts = (to_columns @ (to_rows @ summary.counts)[:, inside].T).T
-        self._cells = np.flatnonzero(counts)
-        self._shape = counts.shape
-        self.counts: Floats = counts.take(self._cells)
+        rows, position = _row_positions(summary, max(coarseness, 0.25) / dim)
+
+        # Triangles nest, so the counts can come by way of a grid of half the spacing.
+        split = 2 if coarse else 1
+        row_split = split if rows < position.size else 1
+        to_rows = _shares(row_split * position, row_split * (rows - 1) + 1)
+        to_columns = _shares(split * (summary.x[inside] / spacing + half), 2 * split * half + 1)
+        self._split = (to_columns @ (to_rows @ summary.counts)[:, inside].T).T
+        self._row_split, self._column_split = row_split, split
+        self.counts = frozen(np.ascontiguousarray(self._merged(self._split)))
         self.total = float(self.counts.sum())
-        self._waves = mean_phase_harmonics(summary, to_rows, dim)
-        self._waves[:, 2:] *= 2  # harmonic −d counts with d
-        self._basis = _blurred_basis(dim, spacing, half)
-        self._products = _products(dim, efficiency)
-        d, n = np.ogrid[:dim, :dim]
-        self._to_bands = np.minimum(n + d, dim - 1) * dim + n
-        self._from_bands = np.abs(d - n) * dim + np.minimum(d, n)
-        self._signs = np.sign(d - n)
+        harmonics = mean_phase_harmonics(summary, _shares(position, rows), dim)
+        basis = triangle_basis(dim, spacing, half)
+        self.cells = Cells(harmonics, basis, efficiency * summary.efficiency)
 
-    def densities(self, rho: Complexes) -> Floats:
-        """tr(ρ Π) for each occupied cell."""
-        bands = rho.take(self._to_bands).view(np.float64).reshape(self.dim, self.dim, 2)
-        harmonics = (bands.transpose(0, 2, 1) @ self._products).reshape(2 * self.dim, -1)
-        return np.asarray((self._waves @ harmonics @ self._basis).take(self._cells))
+    @property
+    def nbytes(self) -> int:
+        """The memory held, apart from tables that are shared."""
+        return self._split.nbytes + self.counts.nbytes + self.cells.nbytes
 
-    def gradient(self, densities: Floats) -> Complexes:
-        """R = Σ counts · Π / tr(ρ Π), given those `densities`."""
-        ratios = np.zeros(self._shape)
-        ratios.ravel()[self._cells] = self.counts / densities
-        harmonics = (self._waves.T @ (ratios @ self._basis.T)).reshape(self.dim, 2, -1)
-        bands = (self._products @ harmonics.transpose(0, 2, 1)).view(np.complex128)
-        bands[1:] /= 2
-        R: Complexes = bands.take(self._from_bands)
-        R.imag *= self._signs
-        return R
+    def value(self, rho: Complexes) -> Floats:
+        """The log-likelihood, shape (...), of each ρ in an array of shape (..., dim, dim)."""
+        probabilities = np.maximum(self.cells.probabilities(rho), LEAST_PROBABILITY)
+        return np.asarray(np.tensordot(np.log(probabilities), self.counts))
+
+    def resampled(self, rng: np.random.Generator) -> Floats:
+        """The `counts` of a bootstrap replica.
+
+        A whole sample in one cell is noisier than a shared one. Drawing on the finer grid leaves a
+        quarter of that excess, about 1 % of an error bar.
+        """
+        occupied = np.nonzero(self._split)
+        drawn = np.zeros(self._split.shape)
+        found = self._split[occupied]
+        drawn[occupied] = rng.multinomial(round(self.total), found / found.sum())
+        return self._merged(drawn)
+
+    def _merged(self, counts: Floats) -> Floats:
+        counts = _halved(counts) if self._row_split > 1 else counts
+        return _halved(counts.T).T if self._column_split > 1 else counts
+
+
+def coarse_likelihood(summary: Summary, dim: int, efficiency: float, limit: float) -> Likelihood:
+    """The `coarse` likelihood, kept with its summary."""
+    build = partial(Likelihood, summary, dim, efficiency, limit, coarse=True)
+    return summary.cache.get(("likelihood", dim, efficiency, limit), build)
 
 
 def mean_phase_harmonics(summary: Summary, to_rows: Floats | csr_array, dim: int) -> Floats:
@@ -84,11 +112,29 @@ def mean_phase_harmonics(summary: Summary, to_rows: Floats | csr_array, dim: int
     return np.asarray(sums * blur * kept / np.maximum(to_rows @ sizes, 1e-300)[:, None])
 
 
-def _row_shares(summary: Summary, spacing: float) -> csr_array:
-    """Merge rows of continuous phases to about `spacing`. Fixed phases stay as they are."""
-    rows, step = summary.phases.angles.size, summary.phases.step
-    merged = 2 ** int(np.clip(math.log2(spacing / step), 0, 3)) if step else 1
-    return _shares(np.arange(rows) / merged, (rows - 1) // merged + 1)
+def _fine(samples: int) -> float:
+    """The grid costs a fraction of the noise, so fewer samples need a finer one."""
+    return float(np.clip(0.12 * (samples / 2000) ** 0.3, 0.12, 0.8))
+
+
+def _row_positions(summary: Summary, spacing: float) -> tuple[int, Floats]:
+    """The number of rows, and where each row of the summary lies among them.
+
+    Rows are merged to `spacing` in θ if that halves their number, and else stay as they are.
+    """
+    angles = summary.phases.angles
+    gaps = math.ceil(math.pi / spacing)
+    if 2 * gaps > angles.size:
+        return angles.size, np.arange(angles.size, dtype=np.float64)
+    return gaps + 1, np.minimum(angles * (gaps / math.pi), gaps)
+
+
+def _halved(counts: Floats) -> Floats:
+    """Share every second row between its neighbours."""
+    merged, between = counts[::2].copy(), counts[1::2] / 2
+    merged[1:] += between
+    merged[:-1] += between
+    return merged
 
 
 def _shares(position: Floats, size: int) -> csr_array:
@@ -98,29 +144,3 @@ def _shares(position: Floats, size: int) -> csr_array:
     nodes = np.concatenate([below, np.minimum(below + 1, size - 1)])
     sources = np.tile(np.arange(position.size), 2)
     return csr_array((np.concatenate([1 - above, above]), (nodes, sources)), (size, position.size))
-
-
-@cached(16 * MEGABYTE)
-def _blurred_basis(dim: int, spacing: float, half: int) -> Floats:
-    """ψ_k(√2 x) averaged over the triangle about each node, shape (2 dim − 1, 2 half + 1)."""
-    offsets, weights = gauss_legendre(0, 1, 0)
-    offsets, weights = np.append(offsets, -offsets), np.tile(weights * (1 - offsets), 2)
-    x = spacing * (np.arange(-half, half + 1, dtype=np.float64)[:, None] + offsets)
-    return frozen(fock.wigner_basis(2 * dim - 1, x) @ weights)
-
-
-@cached(48 * MEGABYTE)
-def _products(dim: int, efficiency: float) -> Floats:
-    """G[d, n, k]: as detected, ρ[n + d, n] adds Σ_k G ψ_k(√2 x) to harmonic d of the density."""
-    step = math.pi / fock.extent(4 * dim)
-    half = math.ceil(fock.extent(dim) / step)
-    x = step * np.arange(-half, half + 1, dtype=np.float64)
-    psi = fock.hermite_functions(dim, x)
-    basis = fock.wigner_basis(2 * dim - 1, x).T * (math.sqrt(2) * step)
-    amplitudes = fock.loss_amplitudes(dim, 1 - efficiency)
-    table = np.zeros((dim, dim, 2 * dim - 1))
-    for d in range(dim):
-        before, after = np.ogrid[: dim - d, : dim - d]
-        channel = np.tril(amplitudes[before - after, after] * amplitudes[before - after, after + d])
-        table[d, : dim - d] = channel @ (psi[d:] * psi[: dim - d]) @ basis
-    return frozen(table)

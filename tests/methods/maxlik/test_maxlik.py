@@ -5,7 +5,7 @@ import pytest
 import qutip
 
 from homotomo import Quadratures, states
-from homotomo.methods.maxlik import ascent
+from homotomo.methods.maxlik import solver
 from homotomo.methods.maxlik.estimate import MaxLik
 from homotomo.support.validation import InputError
 from tests.methods.maxlik.unbinned import Unbinned
@@ -48,7 +48,7 @@ def test_the_gap_bounds_what_a_further_climb_gains():
 
 
 def test_stopping_short_is_reported(monkeypatch):
-    monkeypatch.setattr(ascent, "MAX_STEPS", 3)
+    monkeypatch.setattr(solver, "MAX_STEPS", 3)
     estimate = MaxLik(LOPSIDED.sample(3000, seed=1).summary)
     assert estimate.gap > 0.01
     assert "short of the maximum" in estimate.warnings[0]
