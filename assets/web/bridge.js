@@ -22,6 +22,10 @@ export function render({ model, view }) {
   model.on("query", address)
   if (model.query) address()
 
+  addEventListener("beforeunload", (event) => {
+    if (model.unsaved && !lost.isConnected) event.preventDefault()
+  })
+
   model.on("msg:custom", ({ name, content }) => {
     const link = document.createElement("a")
     link.href = URL.createObjectURL(new Blob([content]))

@@ -37,6 +37,14 @@ def add_parser(subparsers: Any) -> None:
         help="The address to listen on. The default is this computer only; 0.0.0.0 lets in "
         "everyone on its networks.",
     )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="The name of a proxy or tunnel by which visitors reach a server that listens on this "
+        "computer only. Any other name is refused. It may be given several times.",
+    )
     parser.add_argument("--no-browser", action="store_true", help="Do not open the browser.")
     parser.add_argument(
         "--ask-password",
@@ -52,21 +60,27 @@ def run(args: argparse.Namespace) -> int:
     if not args.address.strip():
         raise InputError("--address is empty. Give 0.0.0.0 to listen on every network.")
     served = _served(args)
-    from homotomo.dashboard.server import create_server, is_loopback  # the web stack, only now
+    from homotomo.dashboard.server import create_server  # the web stack, only now
+    from homotomo.dashboard.server.hosts import host_name, is_loopback
 
-    server = create_server(args.address, port, password, served)
+    for name in args.allow_host:
+        if not host_name(name) or "*" in name:
+            raise InputError(
+                f"--allow-host needs one whole name, such as lab.example, not {name!r}."
+            )
+    server = create_server(args.address, port, password, served, args.allow_host)
     here = _url("localhost" if args.address in _EVERYWHERE else args.address, server.port)
     print(f"homotomo is at {here}  (Ctrl-C stops it)", flush=True)
     if not is_loopback(args.address):
         names = _own_names() if args.address in _EVERYWHERE else [args.address]
         print("Share:", "  or  ".join(_url(name, server.port) for name in names), flush=True)
-        if password is None:
-            print(
-                "Warning: there is no password, so anyone who can reach this computer can use the "
-                f"dashboard and see the files it was started with. Add --ask-password, or set "
-                f"{PASSWORD_VARIABLE}.",
-                file=sys.stderr,
-            )
+    if password is None and (args.allow_host or not is_loopback(args.address)):
+        print(
+            "Warning: there is no password, so anyone who can reach this computer can use the "
+            f"dashboard and see the files it was started with. Add --ask-password, or set "
+            f"{PASSWORD_VARIABLE}.",
+            file=sys.stderr,
+        )
     if not args.no_browser:
         threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
     server.start()

@@ -63,11 +63,15 @@ class Server:
 
 @contextmanager
 def serving(*arguments, command=("-m", "homotomo", "serve", "--no-browser"), port=None, env=None):
-    """Run a Python command that takes --port, until it has answered and the block ends."""
+    """Run a Python command that takes --port, until it has answered and the block ends.
+
+    Its workspace and its temporary files are in a folder that goes with it, unless `env` says else.
+    """
     port = port or free_port()
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         line = [sys.executable, *command, *map(str, arguments), "--port", str(port)]
-        process = subprocess.Popen(line, stdout=log, stderr=log, env=os.environ | (env or {}))
+        own = {"HOMOTOMO_WORKSPACE": str(Path(folder) / "workspace"), "TMPDIR": folder}
+        process = subprocess.Popen(line, stdout=log, stderr=log, env=os.environ | own | (env or {}))
         server = Server(process, port, Path(log.name))
         try:
             until(lambda: process.poll() is not None or _listening(port))

@@ -21,7 +21,7 @@ def started(monkeypatch):
 
 def test_the_default_is_this_computer_only(started, capsys):
     assert main(["--no-browser"]) == 0
-    assert started == [("127.0.0.1", 5006, None, None)]
+    assert started == [("127.0.0.1", 5006, None, None, [])]
     assert capsys.readouterr() == ("homotomo is at http://127.0.0.1:5006/  (Ctrl-C stops it)\n", "")
 
 
@@ -45,6 +45,7 @@ def test_serving_a_network_prints_an_address_and_warns_without_a_password(
         (["--port", "70000"], "--port"),
         (["--mirror"], "no FILE"),
         (["--address", ""], "empty"),
+        (["--allow-host", "*"], "one whole name"),
     ],
 )
 def test_bad_arguments_start_nothing(started, capsys, arguments, cause):

@@ -6,6 +6,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh import models
+from bokeh.document import Document
 
 from homotomo.dashboard.widgets import plots
 
@@ -18,7 +19,8 @@ def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any
         styled = element.opts(
             backend="bokeh", title=title, responsive=True, height=height, toolbar=None, **options
         )
-        plot = hv.render(styled, backend="bokeh")
+        # Given no document, HoloViews would take that of whichever page is running a callback.
+        plot = hv.renderer("bokeh").get_plot(styled, doc=Document()).state
     plot.output_backend = "canvas"  # browsers allow a page few WebGL contexts
     if options.get("logy"):
         plot.yaxis[0].update(**plots.round_ticks())

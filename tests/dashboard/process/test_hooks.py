@@ -1,0 +1,110 @@
+"""Each private name is still there, and does what it is used for."""
+
+import gc
+import importlib
+import inspect
+import weakref
+from pathlib import Path
+
+import bokeh
+import panel as pn
+import param
+import pytest
+from bokeh.document import Document
+from bokeh.io import curdoc
+from panel.custom import JSComponent
+
+from homotomo.dashboard.process import hooks
+
+
+class Counter(hooks.Component):
+    count = param.Integer(0)
+    script, css = "export function render() {}", "p { color: red }"
+
+    def received(self, message):
+        self.count = message
+
+
+@pytest.fixture
+def shown():
+    counter = Counter()
+    return counter, counter.get_root(Document())
+
+
+def test_a_component_has_its_script_and_its_stylesheet(shown):
+    _, model = shown
+    assert model.esm == Counter.script
+    assert Counter.css in model.stylesheets
+
+
+def test_a_push_reaches_the_model_without_panels_own_route(shown):
+    (counter, model), events = shown, []
+    counter.param.watch(events.append, "count")
+    counter.push(count=3)
+    assert (counter.count, model.data.count, events) == (3, 3, [])
+
+
+def test_a_push_falls_back_on_panels_own_route(shown, monkeypatch):
+    counter, model = shown
+    monkeypatch.setattr(hooks, "_models_of", lambda _: None)
+    counter.push(count=3)
+    assert (counter.count, model.data.count) == (3, 3)
+
+
+def test_a_change_in_the_browser_is_taken_by_our_hook(shown):
+    counter, model = shown
+    ours, theirs = (inspect.signature(c._server_change) for c in (hooks.Component, JSComponent))
+    assert len(ours.parameters) == len(theirs.parameters)
+    assert "_server_change" in inspect.getsource(JSComponent._link_props)
+    counter._server_change(Document(), model.ref["id"], None, "count", 0, 5)
+    assert counter.count == 5
+
+
+def test_messages_pass_both_ways(shown, monkeypatch):
+    (counter, model), sent = shown, []
+    counter._process_event(pn.models.esm.DataEvent(model, data=7))
+    assert counter.count == 7
+    monkeypatch.setattr(counter, "_send_event", lambda _, data: sent.append(data))
+    counter.send("hello")
+    assert sent == ["hello"]
+
+
+def test_a_page_neither_follows_the_busy_flag_nor_is_kept_by_it(caplog):
+    page = hooks.page()
+    with param.parameterized.edit_constant(pn.state), pn.util.edit_readonly(pn.state):
+        pn.state.busy = True
+        assert not page.busy
+        pn.state.busy = False
+    alive = weakref.ref(page)
+    del page
+    gc.collect()
+    assert alive() is None
+    assert caplog.text == ""
+
+
+def test_an_exception_leaves_no_page_as_the_current_document():
+    hooks.restore_curdoc_after_errors()
+    hooks.restore_curdoc_after_errors()
+    before, page = curdoc(), Document()
+    page.on_change(lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        page.title = "changed"
+    assert curdoc() is before
+    for name in ("bokeh.application.handlers.code", "panel.io.handlers"):
+        assert "patch_curdoc(" in inspect.getsource(importlib.import_module(name))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        '"models/renderers/glyph_renderer"',
+        "exports.GlyphRendererView",
+        "get needs_clip()",
+        "find_one(",
+        "request_repaint()",
+        "request_layout(",
+    ],
+)
+def test_bokehs_script_still_has(name):
+    script = Path(bokeh.__file__).parent / "server" / "static" / "js" / "bokeh.js"
+    assert name in script.read_text(encoding="utf-8")
