@@ -30,3 +30,9 @@ def comment_line(text: str) -> str:
     """
     line = "".join(map(spelt, one_line(text))).replace('"', "'")
     return "# " + _NEW_CELL.sub(lambda cell: f" {cell[1]}" if cell[1] else cell[0], line)
+
+
+def text_cell(text: str) -> str:
+    """`text` as a cell of a CSV file, behind an apostrophe if it would start like a formula."""
+    line = _NEW_CELL.sub(lambda cell: f" {cell[1]}" if cell[1] else cell[0], one_line(text))
+    return f"'{line}" if _NEW_CELL.findall(f",{line}")[0] else line

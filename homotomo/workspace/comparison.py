@@ -1,0 +1,176 @@
+"""The numbers of several runs in one table, as text, CSV or JSON."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from homotomo.analysis.doubting import doubts
+from homotomo.analysis.quoting.table import UNKNOWN, Quantity
+from homotomo.analysis.quoting.tabulation import Tabulation
+from homotomo.export.about import CONVENTION
+from homotomo.export.plain import comment_line, one_line, spelt, text_cell
+from homotomo.methods.estimate import Estimate
+from homotomo.support.doubts import Doubt, Severity, Spelling
+from homotomo.support.text import settings_text
+from homotomo.support.validation import InputError
+from homotomo.workspace.quantities import swept
+
+NUMBERS = {
+    "w00": "W(0,0)",
+    "minimum": "Minimum of W",
+    "mean_photons": "⟨n⟩",
+    "squeezing_db": "Least variance",
+    "purity": "Purity",
+    "negativity_significance": "Negativity",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One run. It has no `numbers` if it was refused, or if a doubt makes them unusable.
+
+    Attributes:
+        label: the method's name, saying so if the result is corrected or smoothed.
+        quantity: what the sweep varied.
+        numbers: those of `NUMBERS` that the method gives, each with its total error.
+        refusal: why the run gave no result.
+    """
+
+    name: str = ""
+    quantity: float | None = None
+    samples: int = 0
+    label: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    numbers: dict[str, Quantity] = field(default_factory=dict)
+    doubts: tuple[Doubt, ...] = ()
+    refusal: InputError | None = None
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> Self:
+        """The row of an estimate that has its `data`, as yet with no name."""
+        table = Tabulation(estimate, intervals=False).finished()
+        return cls(
+            samples=estimate.summary.samples,
+            label=estimate.label,
+            settings=estimate.settings,
+            numbers={key: number for key in NUMBERS if (number := table.get(key))},
+            doubts=doubts(estimate.data, [estimate]),
+        )
+
+    @property
+    def status(self) -> str:
+        """A word or two on how far the numbers can be trusted."""
+        worst = next((d.severity for d in self.doubts if d.severity is not Severity.NOTED), "")
+        return "refused" if self.refusal else str(worst)
+
+    def findings(self, spell: Spelling) -> list[str]:
+        """The refusal or the doubts, in one front end's terms."""
+        return [found.worded(spell) for found in (self.refusal, *self.doubts) if found]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Rows in the order of their quantity, whose `unit` may be ""."""
+
+    rows: tuple[Row, ...]
+    unit: str = ""
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> Self:
+        """Give each row that has no quantity the one in its name, and sort them."""
+        sweep = swept([row.name for row in rows])
+        filled = [
+            replace(row, quantity=value) if row.quantity is None else row
+            for row, value in zip(rows, sweep.values, strict=True)
+        ]
+        filled.sort(key=lambda row: math.inf if row.quantity is None else row.quantity)
+        return cls(tuple(filled), sweep.unit)
+
+    @property
+    def keys(self) -> list[str]:
+        """Those of `NUMBERS` that any row has."""
+        return [key for key in NUMBERS if any(key in row.numbers for row in self.rows)]
+
+    def cells(self) -> list[list[str]]:
+        """The header, then each row, as people read them."""
+        header = ["Run", self.unit or "Quantity", "Samples", *map(NUMBERS.__getitem__, self.keys)]
+        return [[*header, "Settings", "Status"]] + [
+            [
+                one_line(row.name),
+                UNKNOWN if row.quantity is None else f"{row.quantity:.10g}",
+                f"{row.samples:,}" if row.samples else UNKNOWN,
+                *(_shown(row.numbers.get(key)) for key in self.keys),
+                settings_text(row.settings),
+                row.status,
+            ]
+            for row in self.rows
+        ]
+
+    def curve(self, key: str) -> tuple[list[float], list[float], list[float]]:
+        """The quantity, value and error of each row that has all. With no quantities, count."""
+        counted = all(row.quantity is None for row in self.rows)
+        points = [
+            (x, number.value, number.error)
+            for count, row in enumerate(self.rows, 1)
+            if (x := count if counted else row.quantity) is not None
+            and (number := row.numbers.get(key))
+            and math.isfinite(number.value)
+        ]
+        return [p[0] for p in points], [p[1] for p in points], [p[2] for p in points]
+
+    def records(self, spell: Spelling) -> list[dict[str, Any]]:
+        """Each row as JSON data, with None for a number that is not known."""
+        return [
+            {
+                "name": row.name,
+                "quantity": row.quantity,
+                "unit": self.unit,
+                "samples": row.samples,
+                "settings": row.settings,
+                **self._numbers(row),
+                "status": row.status,
+                "refusal": row.refusal and row.refusal.worded(spell),
+                "warnings": [doubt.worded(spell) for doubt in row.doubts],
+                "doubts": [doubt.record() for doubt in row.doubts],
+            }
+            for row in self.rows
+        ]
+
+    def as_csv(self, spell: Spelling) -> str:
+        """Comment lines, a header, and a row for each run at full precision."""
+        stream = io.StringIO()
+        about = (
+            CONVENTION,
+            "Errors are total standard errors. squeezing_db > 0 is below shot noise.",
+        )
+        stream.writelines(f"{comment_line(line)}\n" for line in about)
+        writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+        first, last = ("name", "quantity", "unit", "samples"), ("method", "settings", "status")
+        writer.writerow([*first, *self._numbers(Row()), *last, "warnings"])
+        for row in self.rows:
+            words = row.label, settings_text(row.settings), row.status
+            findings = "".join(map(spelt, " ".join(row.findings(spell))))
+            cells = row.name, row.quantity, self.unit, row.samples, *self._numbers(row).values()
+            writer.writerow(
+                text_cell(cell) if isinstance(cell, str) else cell
+                for cell in (*cells, *words, findings)
+            )
+        return stream.getvalue()
+
+    def _numbers(self, row: Row) -> dict[str, float | None]:
+        found = {}
+        for key in self.keys:
+            number = row.numbers.get(key)
+            found[key] = number.value if number else math.nan
+            if key != "negativity_significance":
+                found[f"{key}_error"] = number.error if number else math.nan
+        return {key: float(v) if math.isfinite(v) else None for key, v in found.items()}
+
+
+def _shown(number: Quantity | None) -> str:
+    if number is None:
+        return UNKNOWN
+    return number.number_text if number.key == "minimum" else number.value_text
