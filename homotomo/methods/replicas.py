@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Generic, Self, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,16 @@ from homotomo.support.blas import one_thread
 REPLICAS = 100
 
 _T = TypeVar("_T")
+
+
+class Resumable(Protocol):
+    """Work that is done in portions, so that it can show progress, pause and be cancelled."""
+
+    done: int
+    total: int
+
+    def advance(self) -> bool:
+        """Do a short portion, and say whether all is finished."""
 
 
 class Replicas(Generic[_T]):

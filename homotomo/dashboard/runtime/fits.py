@@ -3,11 +3,10 @@
 import time
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
-from typing import Any
 
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.runtime.parts import Lane, Part
-from homotomo.methods.replicas import Replicas
+from homotomo.methods.replicas import Resumable
 
 _PORTION_SECONDS = 0.2
 
@@ -22,12 +21,12 @@ def fit_parts(scene: Scene) -> Iterator[Part]:
             yield bootstrap_part(f"{name} errors", key, estimate.replicas)
 
 
-def bootstrap_part(slot: str, key: Hashable, replicas: Replicas[Any]) -> Part:
-    """A short portion of a bootstrap, so that it pauses for a drag and stops with the page."""
+def bootstrap_part(slot: str, key: Hashable, work: Resumable) -> Part:
+    """A short portion of a bootstrap or of intervals, so that they pause for a drag."""
 
     def advance() -> None:
         end = time.monotonic() + _PORTION_SECONDS
-        while not replicas.advance() and time.monotonic() < end:
+        while not work.advance() and time.monotonic() < end:
             pass
 
     return background(slot, key, advance)

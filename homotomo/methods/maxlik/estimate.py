@@ -13,7 +13,7 @@ from homotomo.data.summary import Summary
 from homotomo.maths import fock
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.likelihood import Likelihood, coarse_likelihood
-from homotomo.methods.maxlik.solver import batch_size, full_rank, maximise
+from homotomo.methods.maxlik.solver import batch_size, full_rank, maximise, warm_start
 from homotomo.methods.replicas import REPLICAS, Replicas
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.cache import cached_property
@@ -25,7 +25,7 @@ GAP = 0.01
 MAX_CUTOFF = 100
 MIN_EFFICIENCY = 0.05
 
-_MAX_CHOSEN_CUTOFF = 60
+MAX_CHOSEN_CUTOFF = 60
 _MAX_REACH = 20
 # A shortfall of this much in log-likelihood moves a replica by far less than replicas scatter.
 _REPLICA_GAP = 0.1
@@ -35,9 +35,9 @@ _FLAT_SAMPLES = 20_000
 _BLOCK = 2**20  # numbers held at a time
 
 
-def within_reach(summary: Summary) -> bool:
+def within_reach(summary: Summary, efficiency: float = 1.0) -> bool:
     """Whether a cutoff chosen from the data can hold the state."""
-    return chosen_cutoff(summary) < _MAX_CHOSEN_CUTOFF
+    return chosen_cutoff(summary, efficiency) < MAX_CHOSEN_CUTOFF
 
 
 def outlier_limit(summary: Summary) -> float:
@@ -54,7 +54,7 @@ def chosen_cutoff(summary: Summary, efficiency: float = 1.0) -> int:
     efficiency *= summary.efficiency
     vacuum = float(erfcinv(1 / summary.samples))
     square = (summary.reach**2 - (1 - efficiency) * vacuum**2) / efficiency
-    return int(np.clip(math.ceil((square - 1) / 2), 3, _MAX_CHOSEN_CUTOFF))
+    return int(np.clip(math.ceil((square - 1) / 2), 3, MAX_CHOSEN_CUTOFF))
 
 
 class _Maximum(NamedTuple):
@@ -164,8 +164,8 @@ class MaxLik(Estimate):
         if cutoff is not None:
             return self._maximum(cutoff + 1, start)
         found = self._maximum(chosen_cutoff(self.summary, self.efficiency) + 1, start)
-        while self._pile(found.rho) and (cutoff := len(found.rho) - 1) < _MAX_CHOSEN_CUTOFF:
-            found = self._maximum(min(cutoff + 2 + cutoff // 5, _MAX_CHOSEN_CUTOFF) + 1, found.rho)
+        while self._pile(found.rho) and (cutoff := len(found.rho) - 1) < MAX_CHOSEN_CUTOFF:
+            found = self._maximum(min(cutoff + 2 + cutoff // 5, MAX_CHOSEN_CUTOFF) + 1, found.rho)
         return found
 
     def _maximum(self, dim: int, start: Complexes | None) -> _Maximum:
@@ -279,5 +279,5 @@ def _replicas(
     likelihood = coarse_likelihood(summary, len(rho), efficiency, limit)
     batch = itertools.islice(generators, batch_size(likelihood.cells))
     counts = np.array([likelihood.resampled(rng) for rng in batch])
-    start = full_rank(rho, summary.samples**-0.5)
+    start = warm_start(rho, summary.samples)
     return list(frozen(maximise(likelihood.cells, counts, start, _REPLICA_GAP).rho))

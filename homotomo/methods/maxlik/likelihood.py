@@ -21,6 +21,8 @@ LEAST_PROBABILITY = 1e-250
 # Coarseness is the angle that the fastest wave of the model turns through from node to node.
 # This much loses a few per cent of the information, which error bars and intervals can spare.
 _COARSE = 1.4
+_COARSE_ROWS = 2.0  # the same in θ, where the highest harmonics hold even less
+_FINEST_ROWS = 0.25
 _LEAST_DIM = 10  # a smaller model gets this one's grid, which is cheap and still resolves it
 
 
@@ -46,14 +48,17 @@ class Likelihood:
         spacing = round(coarseness / (2 * math.sqrt(2 * max(dim, _LEAST_DIM))), 3)
         inside = slice(*np.searchsorted(summary.x, [-limit, limit]))
         half = int(np.abs(summary.x[inside]).max() / spacing) + 1
-        rows, position = _row_positions(summary, max(coarseness, 0.25) / dim)
+        rows, position = _row_positions(
+            summary, (_COARSE_ROWS if coarse else max(coarseness, _FINEST_ROWS)) / dim
+        )
 
         # Triangles nest, so the counts can come by way of a grid of half the spacing.
         split = 2 if coarse else 1
         row_split = split if rows < position.size else 1
         to_rows = _shares(row_split * position, row_split * (rows - 1) + 1)
         to_columns = _shares(split * (summary.x[inside] / spacing + half), 2 * split * half + 1)
-        self._split = (to_columns @ (to_rows @ summary.counts)[:, inside].T).T
+        self._split = (to_columns @ (to_rows @ summary.counts)[:, inside].T).T.copy()
+        self._occupied = np.flatnonzero(self._split)
         self._row_split, self._column_split = row_split, split
         self.counts = frozen(np.ascontiguousarray(self._merged(self._split)))
         self.total = float(self.counts.sum())
@@ -64,7 +69,7 @@ class Likelihood:
     @property
     def nbytes(self) -> int:
         """The memory held, apart from tables that are shared."""
-        return self._split.nbytes + self.counts.nbytes + self.cells.nbytes
+        return 2 * self._split.nbytes + self.counts.nbytes + self.cells.nbytes
 
     def value(self, rho: Complexes) -> Floats:
         """The log-likelihood, shape (...), of each ρ in an array of shape (..., dim, dim)."""
@@ -77,10 +82,9 @@ class Likelihood:
         A whole sample in one cell is noisier than a shared one. Drawing on the finer grid leaves a
         quarter of that excess, about 1 % of an error bar.
         """
-        occupied = np.nonzero(self._split)
         drawn = np.zeros(self._split.shape)
-        found = self._split[occupied]
-        drawn[occupied] = rng.multinomial(round(self.total), found / found.sum())
+        found = self._split.take(self._occupied)
+        drawn.put(self._occupied, rng.multinomial(round(self.total), found / found.sum()))
         return self._merged(drawn)
 
     def _merged(self, counts: Floats) -> Floats:

@@ -21,6 +21,8 @@ MAX_STEPS = 5000
 
 _BATCH_NUMBERS = 2**19  # held by the fits that run together; more would leave the cache
 _FIRST_ROUND = 24  # steps before the curvature is estimated afresh; each round is twice the last
+_SPARE_COLUMNS = 4  # added to A in each round, since no step can raise its rank
+_EMPTY = 0.1  # samples: an eigenvalue of ρ worth fewer is what convergence left of a zero
 _ROUNDING = 1e-13  # a smaller change of the objective is judged by its slope instead
 _SUFFICIENT = 1e-4  # of the gain that its slope promises, for a step to be taken (Armijo)
 _LONGEST = 0.3  # step, for a factor of norm 1
@@ -50,10 +52,18 @@ class Fits(NamedTuple):
 
 
 def full_rank(rho: Complexes, admixture: ArrayLike) -> Complexes:
-    """A factor of each ρ with that weight of I/dim mixed in: a fit cannot raise its rank."""
+    """A start from any ρ: its factor, with that weight of I/dim mixed in."""
     dim = rho.shape[-1]
     mixed = np.asarray(admixture)[..., None, None] / dim * np.eye(dim)
     return np.linalg.cholesky(rho + mixed).astype(np.complex128)
+
+
+def warm_start(rho: Complexes, samples: float) -> Complexes:
+    """A start from each ρ that was fitted to like counts: a factor of low rank, which is faster."""
+    weights, vectors = np.linalg.eigh(rho)
+    filled = weights > min(_EMPTY / samples, 0.5 / rho.shape[-1])
+    weights = np.where(filled, weights, samples**-0.5 / rho.shape[-1])
+    return np.asarray((vectors * np.sqrt(weights)[..., None, :])[..., -filled.sum(axis=-1).max() :])
 
 
 def batch_size(cells: Cells) -> int:
@@ -79,7 +89,7 @@ def maximise(
     Args:
         counts: any weights ≥ 0, shape (fits, rows, columns), or (rows, columns) for all.
         start: factors A of ρ = AA†, shape (fits, dim, rank), or (dim, rank) for all. See
-            `full_rank`.
+            `full_rank` and `warm_start`.
         gap: the certified gap at which a fit stops.
         sparsity: a penalty on A. It is not concave, so such a fit stops when its steps gain much
             less than `gap`, and its certified gap is that of the objective without the penalty.
@@ -200,8 +210,13 @@ class _Batch:
     def _rescale(self) -> None:
         point, noise = self.point, self.objective.totals[:, None, None] ** -0.5
         if self.objective.sparsity is None:
-            weights, turn = np.linalg.eigh(adjoint(point.A) @ point.A)
             ratios, self._axes = np.linalg.eigh(point.R)
+            _, dim, rank = point.A.shape
+            if rank < dim:  # the state gains most along the top eigenvectors of R
+                added = self._axes[:, :, -min(max(_SPARE_COLUMNS, rank // 2), dim - rank) :]
+                weight = (noise**2 if self.steps else noise) / dim
+                point = self.objective.at(np.concatenate([point.A, added * weight**0.5], axis=2))
+            weights, turn = np.linalg.eigh(adjoint(point.A) @ point.A)
             self.point = point._replace(A=point.A @ turn, pull=point.pull @ turn)
         else:  # the penalty ties the variables to the elements of A
             weights, ratios = np.sum(np.abs(point.A) ** 2, axis=1), point.R.diagonal(0, 1, 2).real
