@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from homotomo.analysis.distances import frobenius_distance, l2_distance
+from homotomo.analysis.target import target_before_loss
 from homotomo.data.quadratures import MAX_SAMPLES
 from homotomo.methods.estimate import MAX_DIMENSION
 from homotomo.methods.recipe import Recipe
@@ -73,8 +74,8 @@ def distances(
     d_L2 = (∫|W − W_target|² dq dp)^½ covers ±6, or a wider square if the target needs one.
     d_F = ‖ρ − ρ_target‖ covers the photon numbers below `dim`: 30, or more if the target needs it.
 
-    `target` is by default `state` itself; give the state before loss to judge a correction for
-    efficiency. `phases` is as for `State.sample`. All methods see the same data sets, and settings
+    `target` is by default `state` itself, or for a method that corrects a loss, the state before
+    that loss. `phases` is as for `State.sample`. All methods see the same data sets, and settings
     left out are chosen afresh for each. See `homotomo.studies` for the other arguments.
     """
     stages = iter_distances(
@@ -98,12 +99,19 @@ def iter_distances(
     """The partial results of `distances`, which takes the sizes in turn. Close it to cancel."""
     simulation = Simulation(checked_state("state", state), phases, entropy_of(seed))
     recipes, sizes = recipes_of(methods), _sizes(J)
-    warnings = _unfair(recipes) if target is None else ()
-    target = state if target is None else checked_state("target", target)
-    dim = _dimension(target) if dim is None else whole_number("dim", dim, 1, MAX_DIMENSION)
+    targets = [
+        target_before_loss(state, recipe.settings)
+        if target is None
+        else checked_state("target", target)
+        for recipe in recipes
+    ]
+    dim = (
+        max(map(_dimension, targets)) if dim is None else whole_number("dim", dim, 1, MAX_DIMENSION)
+    )
     total = whole_number("K", K, 1, MAX_SETS) * len(sizes)
-    work = partial(_measured, simulation, sizes, recipes, target, dim)
+    work = partial(_measured, simulation, sizes, recipes, targets, dim)
 
+    warnings: tuple[Doubt, ...] = ()
     means, done = _Means((2, len(recipes), len(sizes))), 0
     with closing(in_order(work, total, executor)) as batches:
         for batch in batches:
@@ -138,7 +146,7 @@ def _measured(
     simulation: Simulation,
     sizes: Sequence[int],
     recipes: Sequence[Recipe],
-    target: State,
+    targets: Sequence[State],
     dim: int,
     index: int,
 ) -> tuple[Floats, tuple[Doubt, ...]]:
@@ -146,22 +154,10 @@ def _measured(
     k, place = divmod(index, len(sizes))
     summary = simulation.summary(sizes[place], k)
     estimates = [recipe.fit_summary(summary) for recipe in recipes]
-    l2 = [l2_distance(estimate, target) for estimate in estimates]
-    frobenius = [frobenius_distance(estimate, target, dim) for estimate in estimates]
+    pairs = list(zip(estimates, targets, strict=True))
+    l2 = [l2_distance(estimate, target) for estimate, target in pairs]
+    frobenius = [frobenius_distance(estimate, target, dim) for estimate, target in pairs]
     return np.array([l2, frobenius]), doubts(recipes, estimates) if index == len(sizes) - 1 else ()
-
-
-def _unfair(recipes: Sequence[Recipe]) -> tuple[Doubt, ...]:
-    return tuple(
-        Doubt(
-            "unfair-target",
-            f"{recipe.label} estimates the state before the detector, but its distance is to the "
-            "state that was sampled.",
-            concerns=recipe.method,
-        )
-        for recipe in recipes
-        if recipe.corrects_loss
-    )
 
 
 def _sizes(J: ArrayLike) -> list[int]:

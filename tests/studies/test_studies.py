@@ -88,8 +88,9 @@ def test_correction_for_loss_is_judged_against_the_state_before_it():
     result = studies.distances(lossy, 20_000, [MAXLIK, corrected], target=LOPSIDED, K=2, seed=0)
     assert result.l2[1, 0] < result.l2[0, 0] / 4
     assert ["corrected for loss" in label for label in result.labels] == [False, True]
-    with pytest.warns(ht.ResultWarning, match="state before the detector"):
-        studies.distances(lossy, 1000, corrected, K=1, seed=0)
+    default = studies.distances(lossy, 20_000, [MAXLIK, corrected], K=2, seed=0)
+    assert default.l2[1, 0] == pytest.approx(result.l2[1, 0])
+    assert default.l2[0, 0] < result.l2[0, 0] / 4
 
 
 def test_results_carry_their_legend_and_doubts():
