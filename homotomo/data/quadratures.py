@@ -91,6 +91,11 @@ class Quadratures:
         doubts = steps.lost_detail(powers, x.size, step)
         return Summary(*histogram(x, theta), doubts, self.origin.efficiency)
 
+    @property
+    def nbytes(self) -> int:
+        """The most memory that the samples and their summary hold."""
+        return self._x.nbytes + self._theta.nbytes + self.summary.nbytes
+
     def __repr__(self) -> str:
         return f"<Quadratures: {len(self):,} samples, {self.summary.phases}>"
 

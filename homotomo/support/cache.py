@@ -47,6 +47,11 @@ class Cache:
         ours.set_result(result)
         return result
 
+    def peek(self, key: Hashable) -> Any:
+        """The result kept under `key`, or None."""
+        with self._lock:
+            return self._kept.get(key)
+
     def __contains__(self, key: Hashable) -> bool:
         with self._lock:
             return key in self._kept

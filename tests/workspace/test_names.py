@@ -29,24 +29,31 @@ def test_the_swept_quantity(names, values, unit):
 
 
 @pytest.mark.parametrize(
-    ("names", "counted", "runs", "vacuum"),
+    ("names", "counted", "runs"),
     [
-        ("5mW.csv 0.5mW.csv shot_noise.csv", False, {"5mW": 1, "0.5mW": 1}, 1),
-        ("5mW/0deg.csv 5mW/90deg.csv 9mW/a.csv vacuum/a.csv", False, {"5mW": 2, "9mW": 1}, 1),
-        ("5mW_-30deg.npy 5mW_30deg.npy 9mW_30deg.npy", False, {"5mW": 2, "9mW": 1}, 0),
-        ("5mW.csv 5mW_vacuum.csv 15mW.csv vacuum_15mW.csv", False, {"5mW": 2, "15mW": 2}, 0),
-        ("20degC.csv 30degC.csv", False, {"20degC": 1, "30degC": 1}, 0),
-        ("run1.csv run2.csv", False, {"run1": 1, "run2": 1}, 0),
-        ("run1.csv run2.csv 5mW_01.csv 5mW_02.csv", True, {"run": 2, "5mW": 2}, 0),
-        ("gain0.5.csv gain0.7.csv", True, {"gain0.5": 1, "gain0.7": 1}, 0),
+        ("5mW_-30deg.npy 5mW_30deg.npy 9mW_30deg.npy", False, {"5mW": 2, "9mW": 1}),
+        ("20degC.csv 30degC.csv", False, {"20degC": 1, "30degC": 1}),
+        ("run1.csv run2.csv", False, {"run1": 1, "run2": 1}),
+        ("run1.csv run2.csv 5mW_01.csv 5mW_02.csv", True, {"run": 2, "5mW": 2}),
+        ("gain0.5.csv gain0.7.csv", True, {"gain0.5": 1, "gain0.7": 1}),
     ],
 )
-def test_files_fall_into_runs(names, counted, runs, vacuum):
+def test_files_fall_into_runs(names, counted, runs):
     found = into_runs(sources(names), join_counted=counted)
-    assert ({name: len(run) for name, run in found.runs.items()}, len(found.vacuum)) == (
-        runs,
-        vacuum,
-    )
+    assert {name: len(files["signal"]) for name, files in found.items()} == runs
+
+
+def test_each_run_takes_the_nearest_vacuum_record():
+    given = "5mW.csv 15mW.csv vacuum_15mW.csv shot_noise.csv 9mW/0deg.csv 9mW/vacuum.csv"
+    found = {
+        name: {part: [file.name for file in group] for part, group in files.items()}
+        for name, files in into_runs(sources(given)).items()
+    }
+    assert found == {
+        "5mW": {"signal": ["5mW.csv"], "vacuum": ["shot_noise.csv"]},
+        "15mW": {"signal": ["15mW.csv"], "vacuum": ["vacuum_15mW.csv"]},
+        "9mW": {"signal": ["0deg.csv", "vacuum.csv"]},
+    }
 
 
 def test_a_run_is_named_after_what_its_files_share():
