@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from homotomo.data.quadratures import Quadratures
     from homotomo.export.saved import open_analysis
     from homotomo.export.saving import save
+    from homotomo.library.fitting import fit
     from homotomo.library.loading import load
     from homotomo.library.reconstruct import backprojection, maxlik, series
     from homotomo.support.validation import InputError, ResultWarning
@@ -22,6 +23,7 @@ __all__ = [
     "ResultWarning",
     "assess",
     "backprojection",
+    "fit",
     "load",
     "maxlik",
     "open_analysis",
@@ -37,6 +39,7 @@ _HOMES = {
     "ResultWarning": "support.validation",
     "assess": "analysis.assessment",
     "backprojection": "library.reconstruct",
+    "fit": "library.fitting",
     "load": "library.loading",
     "maxlik": "library.reconstruct",
     "open_analysis": "export.saved",

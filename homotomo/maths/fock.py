@@ -23,6 +23,8 @@ _TABLES_PER_GRID_SIDE = 16
 _LARGEST_X = 1e6
 # Doubles end near e^±709. A recurrence starts no lower than e⁻⁶⁰⁰ if a factor up to e⁶⁸⁰ allows.
 _LOWEST_START, _LARGEST_SHIFT = -600, 680
+# A term with this amplitude on both sides of ρ is far below rounding error.
+_NEGLIGIBLE_AMPLITUDE = 1e-10
 # Beyond the classical turning point plus this margin, ψ_n is below rounding error.
 _MARGIN = 6.5
 
@@ -104,6 +106,8 @@ def with_loss(rho: Complexes, loss: float) -> Complexes:
     result = np.zeros((dim, dim), dtype=np.complex128)
     for lost, amplitudes in enumerate(loss_amplitudes(dim, loss)):
         left = dim - lost
+        if amplitudes[:left].max() < _NEGLIGIBLE_AMPLITUDE:
+            continue
         result[:left, :left] += np.outer(amplitudes[:left], amplitudes[:left]) * rho[lost:, lost:]
     return result
 

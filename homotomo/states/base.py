@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.maths import fock
-from homotomo.states.parameters import COMMON, Declared, loss_fraction, number
+from homotomo.states.parameters import ANGLE, COMMON, Declared, loss_fraction, number
 from homotomo.states.phase_noise import turns
 from homotomo.support.arrays import Complexes, Floats, Seed
 from homotomo.support.cache import cached_property
@@ -44,7 +44,7 @@ class State(Declared):
         default=0.0,
         label="Rotation (rad)",
         doc="Turns the state anticlockwise in phase space, as a phase shift does.",
-        bounds=(-2 * math.pi, 2 * math.pi),
+        bounds=ANGLE,
         softbounds=(-3.15, 3.15),
         step=0.01,
     )

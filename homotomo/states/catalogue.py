@@ -14,7 +14,7 @@ from homotomo.maths import fock
 from homotomo.states.base import Sampler, State
 from homotomo.states.gaussian import REACH_IN_SIGMAS, Gaussian, GaussianState, normal_density
 from homotomo.states.matrix import MatrixState, pure
-from homotomo.states.parameters import Declared, choice, loss_fraction, number
+from homotomo.states.parameters import ANGLE, Declared, choice, loss_fraction, number
 from homotomo.support.arrays import Complexes, Floats
 from homotomo.support.validation import InputError
 
@@ -313,7 +313,7 @@ class Superposition(MatrixState):
         default=0.0,
         label="Phase (rad)",
         doc="The phase between the two parts, which is the direction in which W leans.",
-        bounds=(-2 * math.pi, 2 * math.pi),
+        bounds=ANGLE,
         softbounds=(-3.15, 3.15),
         step=0.01,
     )

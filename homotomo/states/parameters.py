@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 from typing import Any, dataclass_transform
 
 import numpy as np
@@ -11,6 +12,9 @@ from homotomo.support.validation import InputError, real_number, whole_number
 
 COMMON = ("rotation", "loss", "phase_noise")
 """The parameters that every state has. They are passed by keyword only."""
+
+ANGLE = (-2 * math.pi, 2 * math.pi)
+"""The bounds of a parameter that repeats after a whole turn."""
 
 
 def number(
@@ -47,6 +51,16 @@ def loss_fraction(default: float) -> Any:
 def choice(default: str, label: str, doc: str, *, options: list[str]) -> Any:
     """A constant choice among `options`."""
     return param.Selector(default=default, objects=options, label=label, doc=doc, constant=True)
+
+
+def is_angle(declared: Any) -> bool:
+    """Whether the parameter repeats after a whole turn."""
+    return getattr(declared, "bounds", None) == ANGLE
+
+
+def in_radians(declared: Any) -> bool:
+    """Whether the parameter is an angle or the spread of one."""
+    return bool(declared.label.endswith("(rad)"))
 
 
 def checked(name: str, declared: Any, value: object) -> object:

@@ -1,0 +1,1 @@
+"""A named state fitted to the samples by maximum likelihood."""

@@ -1,0 +1,77 @@
+"""--model and --hold: a named state fitted to the samples."""
+
+import argparse
+import contextlib
+from types import EllipsisType
+from typing import Any, NamedTuple
+
+from homotomo.analysis.model.findings import MODEL
+from homotomo.analysis.model.fit import checked_model, fit_model
+from homotomo.analysis.model.result import ModelFit
+from homotomo.data.quadratures import Quadratures
+from homotomo.states import NAMED
+from homotomo.support.doubts import Value
+from homotomo.support.validation import InputError
+
+
+class ModelRequest(NamedTuple):
+    """A state's key, and the parameters to hold."""
+
+    key: str
+    held: dict[str, Any]
+
+    def fit(self, data: Quadratures) -> ModelFit:
+        return fit_model(data, self.key, self.held)
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    """Add --model and --hold."""
+    group = parser.add_argument_group("model")
+    group.add_argument(
+        "--model",
+        choices=list(NAMED),
+        metavar="KEY",
+        help="Also fit this state's parameters, with its rotation, loss and phase_noise. KEY is "
+        f"one of {', '.join(NAMED)}.",
+    )
+    group.add_argument(
+        "--hold",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="Hold a parameter of the model fixed, such as loss=0.2. Angles are in radians. May be "
+        "repeated.",
+    )
+
+
+def requested_model(args: argparse.Namespace) -> ModelRequest | None:
+    """What --model and --hold ask for, checked before any work."""
+    if args.model is None:
+        if args.hold:
+            raise InputError("--hold needs a --model.")
+        return None
+    held: dict[str, Any] = {}
+    for request in args.hold:
+        name, equals, value = request.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in held:
+            raise InputError(f"--hold takes NAME=VALUE, each name once, not {request!r}.")
+        held[name] = value
+        with contextlib.suppress(ValueError):
+            held[name] = float(value)
+    return ModelRequest(args.model, checked_model(args.model, held)[1])
+
+
+def model_lines(model: ModelFit) -> list[str]:
+    """The heading, and a line for each parameter."""
+    return [f"Model: {model.heading}", *model.table()]
+
+
+def model_sentences(model: ModelFit) -> list[str]:
+    """The goodness of fit, the correlations, and the doubts that concern the model alone."""
+    own = (doubt for doubt in model.warnings if doubt.concerns == MODEL)
+    return [*model.remarks(), *(doubt.worded(_as_hold) for doubt in own)]
+
+
+def _as_hold(name: str, value: Value | EllipsisType) -> str:
+    return f"--hold {name}={'...' if value is ... else value}"
