@@ -6,7 +6,16 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from homotomo.reading import limits
-from homotomo.reading.formats import isolated, npy, text, workbook
+from homotomo.reading.formats import (
+    isolated,
+    keysight,
+    lecroy,
+    npy,
+    tdms,
+    tektronix,
+    text,
+    workbook,
+)
 from homotomo.reading.formats.channel import Record, as_record
 from homotomo.reading.formats.table import NoNumbersError, Table
 from homotomo.reading.formats.variables import Variables
@@ -80,6 +89,10 @@ FORMATS = (
     Format("npz", (".npz",), _starts(b"PK\3\4"), npy.decode_npz),
     Format("MATLAB", (".mat",), _starts(b"MATLAB "), isolated.decode),
     Format("HDF5", (".h5", ".hdf5", ".hdf"), _starts(b"\x89HDF"), isolated.decode),
+    Format("LeCroy", (".trc",), lecroy.recognises, lecroy.decode),
+    Format("Tektronix", (".wfm",), tektronix.recognises, tektronix.decode),
+    Format("Keysight", (), keysight.recognises, keysight.decode),
+    Format("TDMS", (".tdms",), _starts(b"TDSm"), tdms.decode),
     Format("text", (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc"), _starts(), text.decode),
 )
 SUFFIXES = tuple(dict.fromkeys(suffix for format in FORMATS for suffix in format.suffixes))
