@@ -148,7 +148,7 @@ def unzipped(sources: Sequence[Source], suffixes: tuple[str, ...]) -> list[Sourc
     limits.require_at_most(uploaded, limits.MAX_UPLOAD_BYTES, "bytes uploaded")
     limits.require_at_most(sum(sizes), limits.MAX_FILE_BYTES, "bytes of files")
     files: list[Source] = []
-    room = max(map(unpacking_limit, sources), default=0)
+    room = unpacking_limit(sources)
     for source in sources:
         if source.suffix == ".zip":
             with errors_naming(source.name):
@@ -161,9 +161,9 @@ def unzipped(sources: Sequence[Source], suffixes: tuple[str, ...]) -> list[Sourc
     return files
 
 
-def unpacking_limit(source: Source) -> int:
-    """How many bytes a packed file may fill. A large record on disk may grow in proportion."""
-    on_disk = source.size if isinstance(source.content, Path) and not source.scratch else 0
+def unpacking_limit(sources: Sequence[Source]) -> int:
+    """How many bytes packed files may fill. Large records on disk may grow in proportion."""
+    on_disk = sum(s.size for s in sources if isinstance(s.content, Path) and not s.scratch)
     large = on_disk * limits.MAX_PACKING_RATIO if on_disk > _HELD_BYTES else 0
     return max(limits.MAX_UNPACKED_BYTES, min(large, limits.MAX_FILE_BYTES))
 

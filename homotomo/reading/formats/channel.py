@@ -126,6 +126,12 @@ class Record(Part):
     def size(self) -> int:
         return sum(channel.size for channel in self.channels)
 
+    def records(self) -> list["Record"]:
+        return [self]
+
+    def tables(self) -> list[Table]:
+        return [self.table()]
+
     def table(self) -> Table:
         """All of it in memory, with a column for each channel."""
         columns = tuple(
@@ -173,18 +179,6 @@ def stacked(channels: Sequence[Channel]) -> Channel:
         trigger_times=None,  # each file counts from its own first trigger
         trigger_offsets=np.concatenate(offsets) if len(offsets) == len(channels) else None,
     )
-
-
-def as_record(table: Table) -> Record:
-    """A text table's named columns as channels, or all its unnamed ones as one matrix."""
-    columns = [c for c in table.columns if not np.isnan(c.values).all()]
-    if len(columns) > 1 and not any(column.name for column in columns):
-        matrix = stacked([Channel.of(column.values) for column in columns])
-        channels = [matrix if table.by_rows else matrix.transposed()]
-    else:
-        channels = [Channel.of(c.values, c.name, unit=c.unit, interval=c.interval) for c in columns]
-    rest = (table.sheet, table.scalars, table.metadata, table.skipped)
-    return Record(table.file, tuple(channels), *rest, warnings=table.warnings)
 
 
 def _as_slice(indices: range) -> slice:

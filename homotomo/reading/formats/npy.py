@@ -17,7 +17,7 @@ from homotomo.support.validation import InputError
 
 _PICKLED = "it holds pickled Python objects, which are not safe to open"
 _SAVE_PLAINLY = "Save each array of numbers under its own name, with numpy.savez"
-_HELD_BYTES = 1 << 20  # a larger compressed member is unpacked to disk
+_PIECE_BYTES = 1 << 20
 _LOCAL_HEADER = struct.Struct("<26xHH")  # of a zip member: the lengths of its name and its extras
 
 
@@ -67,13 +67,11 @@ def _members(source: Source) -> dict[str, Stored | None]:
     arrays, scratch = {}, None
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-        require_unpackable(members, unpacking_limit(source))
+        require_unpackable(members, unpacking_limit([source]))
         for member in members:
             name = member.filename.removesuffix(".npy")
             with archive.open(member) as packed:
-                if member.file_size <= _HELD_BYTES:
-                    arrays[name] = stored_npy(Source(source.name, packed.read(_HELD_BYTES + 1)))
-                elif member.compress_type == zipfile.ZIP_STORED:
+                if member.compress_type == zipfile.ZIP_STORED:
                     arrays[name] = _in_place(source, member, packed)
                 else:
                     scratch = scratch or Scratch()
@@ -83,7 +81,7 @@ def _members(source: Source) -> dict[str, Stored | None]:
 
 def _in_place(source: Source, member: zipfile.ZipInfo, packed: IO[bytes]) -> Stored | None:
     """An uncompressed member, where it lies in the archive."""
-    while packed.read(_HELD_BYTES):  # zipfile tests the checksum on reaching the end
+    while packed.read(_PIECE_BYTES):  # zipfile tests the checksum on reaching the end
         pass
     lengths = _LOCAL_HEADER.unpack(source.bytes_at(member.header_offset, _LOCAL_HEADER.size))
     start = member.header_offset + _LOCAL_HEADER.size + sum(lengths)

@@ -57,7 +57,8 @@ class Stored:
 
     def field(self, name: str) -> Self:
         """One field of an array of records. A field that is an array itself adds its axes."""
-        dtype, offset, *_ = (self.dtype.fields or {})[name]
+        fields: Any = self.dtype.fields
+        dtype, offset, *_ = fields[name]
         inner = self.packed(self.source, 0, dtype.base, dtype.shape if self.size else ())
         shape, strides = self.shape + inner.shape, self.strides + inner.strides
         return type(self)(self.source, self.offset + offset, dtype.base, shape, strides)
@@ -100,3 +101,7 @@ class Stored:
             place = (*[slice(None)] * slowest, slice(start, start + count))
             whole[place] = self.cut(*ranges)._read(stream)
         return whole
+
+
+def loaded(array: Numbers | Stored) -> Numbers:
+    return array.load() if isinstance(array, Stored) else array

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from homotomo.data.origin import Role
 from homotomo.reading import limits
 from homotomo.reading.limits import TooManyNumbersError as TooManyNumbersError
 from homotomo.reading.sources import Skipped
@@ -16,6 +17,7 @@ from homotomo.support.validation import InputError
 Numbers = NDArray[Any]  # in whatever type the file stores
 
 MAX_LABELS = limits.MAX_FILES  # distinct cells of a text column; an index names no more files
+UNSET_INTERVAL = 1.0  # what LabVIEW writes for an array that has no timing
 _SAMPLE_CELLS = 8  # kept of a text column that has more
 PREVIEW_ROWS, PREVIEW_COLUMNS = 8, 12
 
@@ -29,12 +31,14 @@ class Preview:
         columns: names, or numbers from 1 where there are none. Either will do as an option.
         rows: the first few rows, each as long as `columns`.
         sheets: the sheets or groups that there are to choose from.
+        plan: the roles given so far.
     """
 
     file: str = ""
     columns: tuple[str, ...] = ()
     rows: tuple[tuple[str, ...], ...] = ()
     sheets: tuple[str, ...] = ()
+    plan: tuple[Role, ...] = ()
 
 
 class ReadError(InputError):
@@ -143,7 +147,6 @@ class Table(Part):
         scalars: lone numbers by name: variables, attributes, and settings above a table.
         metadata: lone strings by name, from the same places.
         skipped: what in it could not be decoded.
-        by_rows: whether its columns are the rows of the text.
     """
 
     file: str
@@ -156,7 +159,6 @@ class Table(Part):
     scalars: Mapping[str, float] = field(default_factory=dict)
     metadata: Mapping[str, str] = field(default_factory=dict)
     skipped: tuple[Skipped, ...] = ()
-    by_rows: bool = False
     suffix: str = ""
 
     @property

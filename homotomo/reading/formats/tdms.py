@@ -11,13 +11,12 @@ import numpy as np
 from homotomo.reading import limits
 from homotomo.reading.formats.binary import require_sound
 from homotomo.reading.formats.channel import Channel, Record
-from homotomo.reading.formats.table import NoNumbersError
+from homotomo.reading.formats.table import UNSET_INTERVAL, NoNumbersError
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.sources import Skipped, Source, errors_naming
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import READING, Doubt
 
-_UNSET_INTERVAL = 1.0  # what LabVIEW writes for an array that has no timing
 _CUT_OFF = Doubt(
     "cut-off", "The file is cut off, and was read as far as it goes.", concerns=READING
 )
@@ -44,12 +43,12 @@ class _OpenFile:
 
         require_sound(len(stored) <= self.source.size, "a channel is longer than the file")
         scalars, texts = _properties(stored.properties)
-        interval = scalars.get("wf_increment", _UNSET_INTERVAL)
+        interval = scalars.get("wf_increment", UNSET_INTERVAL)
         return Channel(
             stored.name,
             (1, len(stored)),
             fetch,
-            interval if interval > 0 and interval != _UNSET_INTERVAL else None,
+            interval if interval > 0 and interval != UNSET_INTERVAL else None,
             texts.get("unit_string", ""),
             scalars.get("wf_start_offset", 0.0),
         )

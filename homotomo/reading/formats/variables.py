@@ -9,7 +9,8 @@ import numpy as np
 
 from homotomo.reading import limits
 from homotomo.reading.formats.channel import Channel, Record
-from homotomo.reading.formats.stored import Stored
+from homotomo.reading.formats.nested import Node, Unread, leaves
+from homotomo.reading.formats.stored import Stored, loaded
 from homotomo.reading.formats.table import (
     Column,
     NoNumbersError,
@@ -61,17 +62,28 @@ class Variables:
                 part = array.field(key) if isinstance(array, Stored) else array[key]
                 self.add(f"{name}/{key}".lstrip("/"), part)
         elif kind in "SUb" and 0 < array.size * array.dtype.itemsize <= _MOST_TEXT_BYTES:
-            self._add_text(name, _loaded(array).ravel())
+            self._add_text(name, loaded(array).ravel())
         elif kind in "iuf" and array.size == 1:
-            self.scalars[name] = float(_loaded(array).item())
-            self.metadata |= {f"{name}/unit": unit} if unit else {}
+            self.scalars[f"{name} ({unit})" if unit else name] = float(loaded(array).item())
         elif kind in "iufc" and array.size > 1:
             axes = [k for k, length in enumerate(array.shape) if length > 1]
             squeezed = array.along(axes) if isinstance(array, Stored) else array.squeeze()
             self.arrays.append(Variable(name, squeezed, unit))
             limits.require_at_most(len(self.arrays), limits.MAX_COLUMNS, "variables")
         else:
-            self.skip(name, "it is not an array of numbers")
+            reasons = {
+                "c": "it is one complex number",
+                "M": "it holds dates",
+                "m": "it holds times",
+            }
+            self.skip(name, reasons.get(kind, "it is not an array of numbers"))
+
+    def add_nested(self, name: str, node: Node) -> None:
+        for path, leaf in leaves(name, node):
+            if isinstance(leaf, Unread):
+                self.skip(path, leaf.reason, leaf.advice)
+            else:
+                self.add(path, leaf)
 
     def skip(self, name: str, reason: str, advice: str = "") -> None:
         self.skipped.append(Skipped("variable", name, reason, advice, self.file))
@@ -81,7 +93,7 @@ class Variables:
         return [
             Table(
                 self.file,
-                tuple(Column(v.name, _loaded(v.array), unit=v.unit) for v in group.arrays),
+                tuple(Column(v.name, loaded(v.array), unit=v.unit) for v in group.arrays),
                 sheet,
                 texts=tuple(group.texts),
                 scalars=group.scalars,
@@ -103,25 +115,26 @@ class Variables:
         ]
 
     def _add_text(self, name: str, array: Numbers) -> None:
-        cells = [
+        text = TextColumn.of(name, array.tolist())
+        cells = tuple(
             (cell.decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell)).strip()
-            for cell in array.tolist()
-        ]
-        if len(cells) == 1:
+            for cell in text.cells
+        )
+        if array.size == 1:
             self.metadata[name] = cells[0]
         else:
-            self.texts.append(TextColumn.of(name, cells))
+            self.texts.append(replace(text, cells=cells))
 
     def _groups(self) -> dict[str, "Variables"]:
         """The file as a whole, or each group apart if the groups repeat their arrays' names."""
         if not self.arrays:
             raise _no_arrays(self.skipped)
         arrays = sorted(self.arrays, key=lambda variable: natural_order(variable.name))
-        leaves = [variable.name.rpartition("/")[2] for variable in arrays]
-        if len(set(leaves)) == len(leaves):
+        own = [variable.name.rpartition("/")[2] for variable in arrays]
+        if len(set(own)) == len(own):
             return {"": replace(self, arrays=arrays)}
         members = defaultdict(list)
-        for variable, leaf in zip(arrays, leaves, strict=True):
+        for variable, leaf in zip(arrays, own, strict=True):
             members[variable.name.rpartition("/")[0]].append(replace(variable, name=leaf))
         texts = _shared_out({text.name: text for text in self.texts}, list(members))
         scalars = _shared_out(self.scalars, list(members))
@@ -160,10 +173,6 @@ def _no_arrays(skipped: Sequence[Skipped]) -> NoNumbersError:
     but = f", only {listed(reasons, _MOST_REASONS)}" if reasons else ""
     advice = list(dict.fromkeys(each.advice for each in skipped if each.advice))[:_MOST_REASONS]
     return NoNumbersError(f"it holds no arrays of numbers{but}.", *map(Remedy, advice))
-
-
-def _loaded(array: Numbers | Stored) -> Numbers:
-    return array.load() if isinstance(array, Stored) else array
 
 
 def _channels(variable: Variable) -> Iterator[Channel]:

@@ -1,48 +1,85 @@
 """Excel workbooks. Each sheet is spelled out as text, so that one parser finds every table."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterable
-from itertools import islice
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 from homotomo.reading import limits
+from homotomo.reading.formats.delimited.cells import Dialect
+from homotomo.reading.formats.delimited.grid import Grid
 from homotomo.reading.formats.table import NoNumbersError, Table
-from homotomo.reading.formats.text import parse_table
+from homotomo.reading.formats.text import dialect_of, parse_text
 from homotomo.reading.options import ReadOptions
-from homotomo.reading.sources import Source, require_unpackable
+from homotomo.reading.sources import Skipped, Source, require_unpackable
+from homotomo.support.doubts import Remedy
 
 _SHEET_ROWS = 1 << 20  # the most that the format allows
+_JUDGED_ROWS = 1000
+_NUMERAL = re.compile(r"[-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?")
+_NO_NUMBERS = "it holds no rows of numbers"
+_RECALCULATE = "If it has formulas, open it and save it again"
+
+_Row = tuple[Any, ...]
 
 
-def decode(source: Source, options: ReadOptions) -> list[Table]:
+def decode(source: Source, options: ReadOptions) -> list[Grid]:
     """One table for each sheet that holds numbers. Formulas give their saved values."""
     import openpyxl
 
-    tables = []
+    grids, skipped = [], []
     with source.open() as stream:
         require_unpackable(zipfile.ZipFile(stream).infolist(), limits.MAX_WORKBOOK_BYTES)
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs declare a wrong size
-            text = io.StringIO(_as_text(islice(sheet.values, _SHEET_ROWS)))
-            try:
-                tables.append(parse_table(text, Table(source.name, (), sheet.title), options, "\t"))
-            except NoNumbersError:
+            rows = islice(sheet.values, _SHEET_ROWS)
+            if not (top := list(islice(rows, _JUDGED_ROWS))):
                 continue
-    if not tables:
-        raise NoNumbersError(
-            "no sheet holds rows of numbers. If it has formulas, open it and save it again."
-        )
-    return tables
+            try:
+                grids.append(_sheet(top, rows, Table(source.name, (), sheet.title), options))
+            except NoNumbersError:
+                skipped.append(
+                    Skipped("sheet", sheet.title, _NO_NUMBERS, _RECALCULATE, source.name)
+                )
+    if not grids:
+        raise NoNumbersError("no sheet holds rows of numbers.", Remedy(_RECALCULATE))
+    return [replace(grids[0], table=replace(grids[0].table, skipped=tuple(skipped))), *grids[1:]]
 
 
-def _as_text(rows: Iterable[tuple[Any, ...]]) -> str:
+def _sheet(top: list[_Row], rest: Iterable[_Row], blank: Table, options: ReadOptions) -> Grid:
+    """Numbers typed as text decide the decimal mark, and true numbers are written with it."""
+    typed = [
+        "\t".join(c if isinstance(c, str) and _NUMERAL.fullmatch(c.strip()) else "" for c in row)
+        for row in top
+    ]
+    if _holds_whole_lines(top):
+        text = "".join(f"{row[0] or ''}\n" for row in chain(top, rest) if row)
+        return parse_text(io.StringIO(text), blank, options, 0)
+    dialect = dialect_of(typed, blank, options, "\t")
+    return parse_text(io.StringIO(_as_text(chain(top, rest), dialect)), blank, options, 0, dialect)
+
+
+def _holds_whole_lines(rows: list[_Row]) -> bool:
+    """Whether a CSV file was opened with the wrong separator, which leaves it in one column."""
+    cells = [(k, cell) for row in rows for k, cell in enumerate(row) if cell is not None]
+    texts = [cell for k, cell in cells if k == 0 and isinstance(cell, str)]
+    return len(texts) == len(cells) and not all(map(_NUMERAL.fullmatch, texts[-len(texts) // 2 :]))
+
+
+def _as_text(rows: Iterable[_Row], dialect: Dialect) -> str:
+    def spelled(cell: Any) -> str:
+        if isinstance(cell, float):
+            return str(cell).replace(".", dialect.mark)
+        return "" if cell is None else " ".join(str(cell).split()).replace('"', "'")
+
     lines: list[str] = []
     width = 0
     for row in rows:
-        cells = ("" if cell is None else " ".join(str(cell).split()) for cell in row)
-        lines.append("\t".join(cells).replace('"', "'").rstrip("\t"))
+        lines.append("\t".join(map(spelled, row)).rstrip("\t"))
         width = max(width, lines[-1].count("\t") + 1)
         limits.require_at_most(width * len(lines), limits.MAX_NUMBERS, "or more cells")
     return "".join(line + "\t" * (width - 1 - line.count("\t")) + "\n" for line in lines)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from homotomo.data.checks import check
 from homotomo.reading import ReadError
-from homotomo.reading.formats import isolated
+from homotomo.reading.formats.isolated import launch
 from tests.reading import files
 from tests.reading.files import MATRIX, THETA, X, samples
 
@@ -98,7 +98,7 @@ def test_any_array_with_any_options(array, holes, dtype, as_vacuum, options):
 @pytest.mark.parametrize("fate", ["import os; os._exit(139)", "import time; time.sleep(60)"])
 def test_a_decoder_that_dies_or_hangs_costs_only_that_file(monkeypatch, tmp_path, fate):
     (tmp_path / "decoder.py").write_text(fate)
-    monkeypatch.setattr(isolated, "_SCRIPT", tmp_path / "decoder.py")
-    monkeypatch.setattr(isolated, "_SECONDS", 0.3)
+    monkeypatch.setattr(launch, "_SCRIPT", tmp_path / "decoder.py")
+    monkeypatch.setattr(launch, "_SECONDS", 0.3)
     with pytest.raises(ReadError, match=r"a\.mat: it is damaged"):
         samples({"a.mat": SOUND["a.mat"]})

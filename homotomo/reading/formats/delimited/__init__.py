@@ -1,0 +1,1 @@
+"""Rows of cells in text, as text files, sheets and LabVIEW files all hold them."""
