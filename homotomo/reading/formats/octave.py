@@ -60,7 +60,8 @@ def _entries(source: Source) -> Iterator[_Entry]:
     for start, end in pairwise([*sorted(starts), size]):
         opening = source.bytes_at(start, min(end - start, _OPENING_BYTES))
         fields: dict[str, str] = {}
-        position, shape = 0, ()
+        shape: tuple[int, ...] = ()
+        position = 0
         while "elements" not in fields and (match := _FIELD.match(opening, position)):
             position = match.end()
             if match[1]:
