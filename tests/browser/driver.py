@@ -162,7 +162,11 @@ class Visitor:
         expect(self.control("spinbutton", name)).to_have_value(str(value))
 
     def upload(self, button, *paths):
-        self.control("button", button).set_input_files(paths)
+        """Choose files, or one folder, in the control with this label."""
+        control = self.control("button", button)
+        if paths and Path(paths[0]).is_dir():
+            control = self.page.locator(f'input[webkitdirectory][aria-label^="{button}"]').first
+        control.set_input_files(paths)
 
     def download(self, button, folder):
         with self.page.expect_download() as download:

@@ -27,6 +27,7 @@ CORES = os.cpu_count() or 1
 QUICK = ThreadPoolExecutor(max(3, min(CORES, 8)), "homotomo-quick")
 SETTLED = ThreadPoolExecutor(max(1, min(CORES // 2, 4)), "homotomo-settled")
 BACKGROUND = ThreadPoolExecutor(max(2, min(CORES // 2, 4)), "homotomo-background")
+DISK = ThreadPoolExecutor(2, "homotomo-disk")
 _WAITING = ThreadPoolExecutor(4, "homotomo-job")
 
 

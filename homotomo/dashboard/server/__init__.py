@@ -26,10 +26,11 @@ from tornado.websocket import WebSocketClosedError
 
 from homotomo.dashboard.model.sources import Files, Measurement
 from homotomo.dashboard.page import Dashboard
-from homotomo.dashboard.process import hooks, visitors, workers
+from homotomo.dashboard.process import hooks, transfers, visitors, workers
 from homotomo.dashboard.process.assets import ASSETS
 from homotomo.dashboard.server.hosts import foreign_name, host_name, is_loopback
 from homotomo.dashboard.server.login import Password
+from homotomo.dashboard.server.uploads import ROUTE, PieceHandler
 from homotomo.support.validation import InputError
 
 # A slider's thread takes Python's lock hundreds of times a step, and waits this long for it each
@@ -69,9 +70,11 @@ def create_server(
     """
     prepare_process()
     sockets = _listen(address, port)
+    transfers.remove_leftovers()
+    transfers.route = ROUTE
     application = _Application(
         build_applications(lambda: Dashboard(served).panel, title="homotomo", location=False),
-        extra_patterns=get_static_routes({}),
+        extra_patterns=[(rf"/{ROUTE}/([\w-]+)", PieceHandler), *get_static_routes({})],
         extra_websocket_origins=["*"],  # `_Application` has judged the origin by then
         auth_provider=NullAuth() if password is None else Password(password),
         cookie_secret=secrets.token_urlsafe(32),
@@ -87,13 +90,23 @@ def create_server(
     if is_loopback(address):
         application.allowed_hosts = {host_name(name) for name in allowed_hosts}
     # Only a proxy on this computer is believed about a visitor's address, and about HTTPS.
-    http = HTTPServer(application, xheaders=bool(application.allowed_hosts))
+    http = HTTPServer(
+        application, xheaders=bool(application.allowed_hosts), max_body_size=transfers.PIECE_BYTES
+    )
     http.add_sockets(sockets)
     loop = IOLoop.current()
     inner = asyncio.get_event_loop()
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, lambda *_: inner.call_soon_threadsafe(loop.stop))
+        signal.signal(signal.SIGTERM, _end_at_once)
     return BaseServer(loop, application, http)
+
+
+def _end_at_once(number: int, _: object) -> None:
+    """End as the signal would have had it, but leave no uploads behind."""
+    transfers.remove_leftovers(own=True)
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def _listen(address: str, port: int) -> list[socket.socket]:
