@@ -1,149 +1,160 @@
-"""Signs that an estimate is off by more than σ_W, which is statistical only."""
+"""Whether a linear estimate is off by more than its σ_W, which is statistical only, and why."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.data.summary import Summary
-from homotomo.maths.special import gauss_legendre
-from homotomo.methods.estimate import Estimate
+from homotomo.analysis.reference import Reference, finer_series
+from homotomo.analysis.reference import reference as best_reference
+from homotomo.methods.backprojection.estimate import highest_kc
+from homotomo.methods.estimate import Estimate, default_extent
+from homotomo.methods.registry import METHODS
 from homotomo.methods.series.estimate import MAX_M, MAX_N, Series
-from homotomo.methods.series.orders import choose_series, natural_table
-from homotomo.support.arrays import Floats, frozen
-from homotomo.support.doubts import Doubt, Remedy
+from homotomo.support.arrays import Floats
+from homotomo.support.doubts import Doubt, Remedy, Value
 
-_POINTS = 81
-_SQUEEZED = 0.3  # a variance well below the vacuum's
+OFF = 3.0
+"""A point is off when it departs from the reference by this many σ_W."""
+
+# ... and by this many of the reference's own errors, which noise alone does at one point in 50.
+_BEYOND_NOISE = 2.5
+# Between the twentieth of the state that need not be warned of and the fifth that must be. It is
+# nearer the first, since the reference's noise hides some of the points that are off.
+_SHARE = 0.09
+_AT_ORIGIN = 3.5  # errors of the noisier of the two; one point alone must be surer than a share
+_RAISED = 1.0, 1.25, 1.6, 2.0  # multiples of the recommended orders that are tried as a remedy
+_MUCH_COARSER = 0.8  # of the recommended resolution, which is a fifth above the least L2 error's
+
+_MORE_PHASES = Remedy("Measure at more phases")
+_LIKELIHOOD = Remedy("Or use maximum likelihood, which needs fewer and has no orders to choose")
+
+reference = finer_series
 
 
 @dataclass(frozen=True)
-class Reference:
-    """The series carried beyond the recommended orders, where its bias is lost in its noise.
+class _Miss:
+    """The share of the state that is off, and the place, size and σ_W of the worst of it."""
 
-    Attributes:
-        orders: its (L, N, M).
-        axis: the axis of a grid over the data.
-        values, sigma: W and σ_W on that grid, indexed [p, q].
-        within: which points of the grid lie within reach of the data.
-    """
+    share: float
+    where: str
+    size: float
+    sigma: float
 
-    orders: tuple[float, int, int]
-    axis: Floats
-    values: Floats
-    sigma: Floats
-    within: np.typing.NDArray[np.bool_]
-
-
-def reference(summary: Summary) -> Reference:
-    """The yardstick for bias and negativity, computed once for a data set."""
-
-    def compute() -> Reference:
-        L, N, M = choose_series(summary)
-        orders = L, min(N + 2 + N // 4, summary.phases.max_order, MAX_N), min(M + 2 + M // 8, MAX_M)
-        extent = min(max(summary.reach, 0.1), L)
-        grid = Series(summary, *orders).on_grid(extent, max(_POINTS, 2 * orders[2] + 1))
-        within = np.hypot(grid.q, grid.p[:, None]) <= extent
-        return Reference(orders, grid.q, grid.values, grid.sigma, frozen(within))
-
-    return summary.cache.get("reference", compute)
+    def __str__(self) -> str:
+        found = f"{self.where}, W is off by about {self.size:.2g} where σ_W is {self.sigma:.2g}."
+        if self.share < _SHARE:
+            return found
+        return f"{found} About {100 * self.share:.0f} % of the state is off by over {OFF:g} σ_W."
 
 
 def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
-    """Sentences for truncation or too few phases, where the bias is likely to exceed σ_W."""
-    sentences = _truncation_warning(estimate) if estimate.linear else ()
-    if unseen_share(estimate.summary) > 0:
-        sentences += (
-            Doubt(
-                "too-few-phases",
-                "The state seems to have angular detail beyond N = "
-                f"{estimate.summary.phases.max_order}, the most that these phases support. W may "
-                "be off by more than σ_W, most of all away from the origin.",
-                Remedy("Measure at more phases"),
-            ),
-        )
-    elif estimate.linear and not sentences:
-        sentences = _squeezing_warning(estimate)
-    return sentences
+    """Doubts that name the cause, if a linear estimate is off at the origin or over the state.
 
-
-def unseen_share(summary: Summary) -> float:
-    """The likely amplitude of the two harmonics beyond the phases' limit, relative to the last two
-    within it. It is zero where they would be lost in the noise anyway."""
-    L, N, M = choose_series(summary)
-    top = summary.phases.max_order
-    if summary.phases.kind == "invariant" or top - 1 > N or N == 0:
-        return 0.0
-    table = natural_table(summary, L)
-    signal = np.concatenate([np.zeros(4), table.signal[: top + 1, M]])
-    last, before = signal[-1] - signal[max(signal.size - 3, 4)], signal[-3] - signal[-5]
-    decay = min(last / before, 1) if before > 0 and top >= 4 else 1
-    return float(np.sqrt(decay)) if last > 0 and last * decay > table.noise[N, M] else 0.0
-
-
-def _truncation_warning(estimate: Estimate) -> tuple[Doubt, ...]:
-    yardstick = reference(estimate.summary)
-    grid = estimate.on_grid(float(yardstick.axis[-1]), yardstick.axis.size)
-    gap = np.abs(grid.values - yardstick.values)
-    # Noise must not pass for bias. At the origin the two estimates share most of theirs. Elsewhere
-    # they need not, and it takes more to be convinced by some point of a whole map.
-    unshared = np.sqrt(np.abs(yardstick.sigma**2 - grid.sigma**2) + 0.1 * yardstick.sigma**2)
-    centre = (yardstick.axis.size // 2,) * 2
-    if gap[centre] > grid.sigma[centre] + 2 * unshared[centre]:
-        where, size, sigma = "at the origin", gap[centre], grid.sigma[centre]
-    else:
-        biased = yardstick.within & (
-            gap > grid.sigma + 3.5 * np.maximum(grid.sigma, yardstick.sigma)
-        )
-        biased &= np.hypot(grid.q, grid.p[:, None]) < 0.6 * estimate.streak_radius
-        if not biased.any():
-            return ()
-        i, j = np.unravel_index(np.argmax(gap * biased), gap.shape)
-        where, size, sigma = f"near ({grid.q[j]:.1f}, {grid.p[i]:.1f})", gap[i, j], grid.sigma[i, j]
-    return _too_coarse(estimate, where, size, sigma)
-
-
-def _squeezing_warning(estimate: Estimate) -> tuple[Doubt, ...]:
-    """Squeezing puts its detail at few phases, where the reference loses it in the noise too.
-
-    Taking those marginals as Gaussian, the waves left out would have added
-    1/2π · ⟨∫ k exp(−k² variance/2) cos(k mean) dk⟩ to W(0, 0).
+    The first call for a data set takes a likelihood fit. Later ones take one small map.
     """
-    share, mean, variance = _narrow_marginals(estimate.summary)[:, :, None]
-    if not share.size:
+    if not estimate.linear or any(d.code == "disk-too-small" for d in estimate.warnings):
         return ()
-    k, dk = gauss_legendre(0, 6 / np.sqrt(variance.min()), np.abs(mean).max() + 3)
-    k = k + estimate.resolution
-    waves = share * np.exp(-(k**2) * variance / 2) * np.cos(k * mean)
-    size, sigma = abs(waves.sum(axis=0) @ (k * dk)) / (2 * np.pi), estimate.sigma(0, 0)
-    return _too_coarse(estimate, "at the origin", size, sigma) if size > 2 * sigma else ()
+    summary, miss = estimate.summary, _miss(estimate)
+    if miss is None:
+        return _unjudged(estimate)
+    recommended = METHODS[estimate.method].fit(summary)
+    cure = summary.cache.get(("cure", estimate.method), lambda: _cure(recommended))
+    if cure is not None and _coarser(estimate, cure):
+        return (_orders_too_low(estimate, miss, _raising(estimate, cure)),)
+    if summary.phases.max_order >= MAX_N or summary.phases.kind == "invariant":
+        alone = Remedy("Use maximum likelihood, which has no orders to choose")
+        return (_orders_too_low(estimate, miss, alone),)
+    if estimate.resolution < _MUCH_COARSER * recommended.resolution:
+        remedy = _raising(estimate, recommended.settings)
+        return _orders_too_low(estimate, miss, remedy), _too_few_phases(estimate, "")
+    return (_too_few_phases(estimate, str(miss)),)
 
 
-def _narrow_marginals(summary: Summary) -> Floats:
-    """The share of the half turn, the mean and the variance of each squeezed bin of phases."""
-
-    def compute() -> Floats:
-        phases, near = summary.phases, np.abs(summary.x) <= summary.reach
-        bins = int(np.clip(summary.samples // 150, 1, 128))
-        group = phases.strata if phases.kind == "fixed" else phases.angles * bins / np.pi - 1e-9
-        sums = summary.counts @ (near * summary.x ** np.arange(3)[:, None]).T
-        size, first, second, share = (
-            np.bincount(group.astype(np.intp), column)
-            for column in (*sums.T, sums[:, 0] * phases.weights)
-        )
-        mean = first / np.maximum(size, 1)
-        variance = second / np.maximum(size, 1) - mean**2
-        # No physical marginal is so narrow as the lower limit: the data checks speak for those.
-        narrow = (size >= 100) & (variance > 0.003) & (variance < _SQUEEZED)
-        return frozen(np.array([share, mean, variance])[:, narrow])
-
-    return summary.cache.get("narrow marginals", compute)
+def _off(reference: Reference, departure: Floats, sigma: Floats) -> np.typing.NDArray[np.bool_]:
+    return np.abs(departure) > np.maximum(OFF * sigma, _BEYOND_NOISE * reference.sigma)
 
 
-def _too_coarse(estimate: Estimate, where: str, size: float, sigma: float) -> tuple[Doubt, ...]:
-    return (
-        estimate.doubt(
-            "orders-too-low",
-            f"Truncation bias is likely to exceed σ_W: {where}, W is off by about {size:.2g} "
-            f"where σ_W is {sigma:.2g}. A finer resolution trades this bias for noise.",
-        ),
+def _miss(estimate: Estimate) -> _Miss | None:
+    reference = best_reference(estimate.summary)
+    departure, sigma = reference.departure(estimate)
+    size, off = np.abs(departure), _off(reference, departure, sigma)
+    share, origin = float(reference.weights[off].sum()), (reference.axis.size // 2,) * 2
+    if size[origin] > _AT_ORIGIN * max(sigma[origin], reference.sigma[origin]):
+        return _Miss(share, "at the origin", size[origin], sigma[origin])
+    if share < _SHARE:
+        return None
+    i, j = np.unravel_index(np.argmax(size * off * reference.within), size.shape)
+    where = f"near ({reference.axis[j]:z.1f}, {reference.axis[i]:z.1f})"
+    return _Miss(share, where, size[i, j], sigma[i, j])
+
+
+def _cure(recommended: Estimate) -> dict[str, Value] | None:
+    """The lowest settings tried that are not off, unless the state has detail beyond the phases.
+
+    High enough orders would hide even that in their noise, and cure nothing.
+    """
+    summary = recommended.summary
+    if summary.phases.kind != "invariant":
+        reference = best_reference(summary)
+        unseen = reference.beyond(summary.phases.max_order)
+        off = _off(reference, unseen, reference.departure(recommended)[1])
+        # Back-projection draws some of those harmonics, and may be right in spite of them.
+        if reference.weights[off].sum() >= _SHARE and _miss(recommended) is not None:
+            return None
+    fit = METHODS[recommended.method].fit
+    tried = (_raised(recommended, factor) for factor in _RAISED)
+    return next((settings for settings in tried if _miss(fit(summary, **settings)) is None), None)
+
+
+def _raised(recommended: Estimate, factor: float) -> dict[str, Value]:
+    summary = recommended.summary
+    if isinstance(recommended, Series):
+        # Each step adds two harmonics at least, since every second one may be empty.
+        N = math.ceil(factor * recommended.N + 8 * (factor - 1))
+        N, M = min(N, summary.phases.max_order, MAX_N), math.ceil(factor * recommended.M)
+        return recommended.settings | {"N": N, "M": min(M, MAX_M)}
+    highest = highest_kc(default_extent(summary))
+    return {"kc": min(round(factor * recommended.resolution, 1), highest)}
+
+
+def _coarser(estimate: Estimate, settings: dict[str, Value]) -> bool:
+    other = METHODS[estimate.method].fit(estimate.summary, **settings)
+    fewer_harmonics = estimate.settings.get("N", 0) < other.settings.get("N", 0)
+    return estimate.resolution < other.resolution or fewer_harmonics or _shrunk(estimate)
+
+
+def _shrunk(estimate: Estimate) -> bool:
+    return bool(estimate.settings.get("shrink"))
+
+
+def _raising(estimate: Estimate, settings: dict[str, Value]) -> Remedy:
+    """The remedy that sets them all, since a setting left out may be chosen otherwise."""
+    values = {name: v for name, v in settings.items() if name != "shrink" or _shrunk(estimate)}
+    return Remedy("Take finer settings, which trade this bias for noise", values)
+
+
+def _orders_too_low(estimate: Estimate, miss: _Miss, remedy: Remedy) -> Doubt:
+    found = f"Truncation bias is likely to exceed σ_W: {miss} The orders are too low."
+    return estimate.doubt("orders-too-low", found, remedy)
+
+
+def _too_few_phases(estimate: Estimate, miss: str) -> Doubt:
+    found = f"The state has more angular detail than the {estimate.summary.phases} can show"
+    found += f": {miss}" if miss else ", so no orders bring W within its errors."
+    return estimate.doubt("too-few-phases", found, _MORE_PHASES, _LIKELIHOOD)
+
+
+def _unjudged(estimate: Estimate) -> tuple[Doubt, ...]:
+    """A series of higher orders lacks the same harmonics, so only their trend can show a lack."""
+    summary = estimate.summary
+    if best_reference(summary).fitted or summary.phases.kind == "invariant":
+        return ()
+    highest = METHODS[Series.method].fit(summary).settings["N"]
+    if highest == 0 or highest < summary.phases.max_order - 1:
+        return ()
+    found = (
+        f"The state has angular detail up to the most that the {summary.phases} can show, and so "
+        "probably beyond. W may be off by more than σ_W, most of all away from the origin."
     )
+    return (estimate.doubt("too-few-phases", found, _MORE_PHASES),)

@@ -7,7 +7,7 @@ from homotomo.analysis.goodness import misfit_warnings
 from homotomo.data.checks import FEWEST, faults
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
-from homotomo.support.doubts import Doubt, as_doubts, worst_first
+from homotomo.support.doubts import Doubt, as_doubts, unusable, worst_first
 
 
 def doubts(data: Quadratures | None, estimates: Sequence[Estimate]) -> tuple[Doubt, ...]:
@@ -26,7 +26,8 @@ def doubts(data: Quadratures | None, estimates: Sequence[Estimate]) -> tuple[Dou
             )
         )
     for estimate in estimates:
-        own = [*estimate.warnings, *bias_warnings(estimate), *misfit_warnings(estimate)]
+        bias = () if unusable(found) else bias_warnings(estimate)
+        own = [*estimate.warnings, *bias, *misfit_warnings(estimate)]
         own = [text for text in own if text not in found]
         found += [text.headed(estimate.label) for text in own] if len(estimates) > 1 else own
     return worst_first(found)

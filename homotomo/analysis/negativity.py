@@ -1,38 +1,55 @@
-"""Whether the data show a negative Wigner function.
+"""The verdict on whether the data show a negative Wigner function, with its premises.
 
-The lowest point of a map says little. It was picked from many noisy ones, and truncation, few
-phases or an offset all make a positive W ring below zero. The verdict here allows for each, and
-belongs to the data: no setting changes it.
+The lowest point of a map says little. It was picked from many noisy ones, and truncation or few
+phases make a positive W ring below zero. The verdict rests on a certificate instead, and belongs
+to the data: no setting changes it.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import minimum_filter
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import ndtri_exp
 
-from homotomo.analysis.bias import Reference, reference, unseen_share
-from homotomo.analysis.gaussian_reference import classical_twin, gaussian_twin
-from homotomo.data.checks import FEWEST
+from homotomo.analysis.certificate.evidence import evidence
+from homotomo.analysis.goodness import misfit_warnings
+from homotomo.analysis.reference import Reference, fitted_map, reference, usable_fit
+from homotomo.data.checks import FEWEST, faults
+from homotomo.data.origin import Origin
+from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
-from homotomo.methods.series.estimate import Series
-from homotomo.support.arrays import Floats
+from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.support.doubts import Doubt, as_doubts, unusable
 
 THRESHOLD = 3.0
-_FEW_PHASES = 40
-_NEARBY, _MARGIN = 0.3, 1.25  # the twin's ringing may be this far off in place and in size
+"""The significance from which negativity is called real: a chance of 1 in 741."""
+
+# Where the fit to all the samples dips by fewer of its errors, the certificate would find nothing,
+# and is not worked out. It needs about twice this.
+_LEAST_DIP = 2.5
+_OBSTACLES = {
+    "correlated": "from correlated samples",
+    "unrecorded-scan": "from a scan without its phases",
+    "impossible-scale": "on a scale that no state can have",
+    "uncalibrated": "from uncalibrated values",
+}
+_BROKEN_PREMISES = {
+    "drift": "The signal drifts, though, and the certificate assumes one state throughout.",
+    "clipped": "The signal is clipped, though, which the certificate does not allow for.",
+}
 
 
 @dataclass(frozen=True)
 class Negativity:
-    """The most convincingly negative point of W, without any correction for loss.
+    """The most convincingly negative point of W, without any correction for the detector's loss.
 
     Attributes:
         value, sigma, at: W there, its standard error, and its (q, p).
-        significance: in Gaussian standard deviations, after allowing for the search over the map
-            and for artefacts. It is 0 where there is no evidence.
+        significance: in Gaussian standard deviations. No state with W ≥ 0 reaches it more often
+            than a Gaussian number does, wherever on the map. It is 0 where there is no evidence.
         obstacle: what stands in the way of any verdict, if anything does.
+        caveats: a sentence for each premise of the verdict that is in doubt.
     """
 
     value: float
@@ -40,6 +57,7 @@ class Negativity:
     at: tuple[float, float]
     significance: float
     obstacle: str = ""
+    caveats: tuple[str, ...] = ()
 
     @property
     def significant(self) -> bool:
@@ -49,60 +67,68 @@ class Negativity:
     def __str__(self) -> str:
         if self.obstacle:
             return f"Negativity cannot be judged {self.obstacle}."
-        if not self.significant:
-            return "No significant negativity, allowing for the search over the map."
-        return (
-            f"Negativity is significant at {self.significance:.1f}σ near ({self.at[0]:.2f}, "
-            f"{self.at[1]:.2f}), allowing for the search over the map."
-        )
+        found = "No significant negativity"
+        if self.significant:
+            place = "({:z.2f}, {:z.2f})".format(*self.at)
+            found = f"Negativity is significant at {self.significance:.1f}σ near {place}"
+        return " ".join([f"{found}, judged from the data and not from the map.", *self.caveats])
 
 
-def negativity(summary: Summary) -> Negativity:
-    """The verdict for a data set."""
-    return summary.cache.get("negativity", lambda: _negativity(summary))
+def negativity(summary: Summary, data: Quadratures | None = None) -> Negativity:
+    """The verdict, worked out once. Measured samples must come as `data` too, for the premises."""
+    origin = data.origin if data else Origin()
+    found = (*as_doubts(origin.warnings), *faults(data)) if data else ()
+    key = "negativity", data is None, origin.scale_error, origin.offset_error, found
+    return summary.cache.get(key, lambda: _verdict(summary, data, origin, found))
 
 
-def _negativity(summary: Summary) -> Negativity:
-    yardstick = reference(summary)
-    depth = -yardstick.values - _artefacts(summary, yardstick)
-    usable = yardstick.within & (yardstick.sigma > 0)
-    scores = np.where(usable, depth / np.where(usable, yardstick.sigma, 1), -np.inf)
-    i, j = np.unravel_index(np.argmax(scores), scores.shape)
-    obstacle = _obstacle(summary)
-    z = 0 if obstacle else max(float(scores[i, j]), 0)
-
-    # A smooth field with this many free coefficients dips below −z with at most this chance.
-    _, N, M = yardstick.orders
-    log_chance = math.log((2 * N + 1) * (M + 1) * (1 + z**2) / 2) + log_ndtr(-z)
-    return Negativity(
-        value=float(yardstick.values[i, j]),
-        sigma=float(yardstick.sigma[i, j]),
-        at=(round(float(yardstick.axis[j]), 9), round(float(yardstick.axis[i]), 9)),
-        significance=abs(float(ndtri_exp(min(log_chance, math.log(0.5))))),
-        obstacle=obstacle,
-    )
+def _verdict(
+    summary: Summary, data: Quadratures | None, origin: Origin, found: tuple[Doubt, ...]
+) -> Negativity:
+    fit = usable_fit(summary)
+    best = reference(summary) if fit is None or summary.efficiency == 1 else fitted_map(fit, 0)
+    value, sigma, at = _deepest(best)
+    obstacle = _obstacle(summary, data, found)
+    if obstacle or fit is None:
+        return Negativity(value, sigma, at, 0.0, obstacle or "for a state of so many photons")
+    log_e = 0.0
+    if value < -_LEAST_DIP * sigma:
+        # The summary serves where it can, so that a simulation gives one figure in every front end.
+        plain = not (origin.scale_error or origin.offset_error or summary.efficiency < 1)
+        plain &= all(doubt.code != "offset" for doubt in found)
+        log_e = evidence(summary if plain or data is None else data)
+    significance = abs(float(ndtri_exp(min(-log_e, math.log(0.5)))))
+    return Negativity(value, sigma, at, significance, "", tuple(_caveats(fit, origin, found)))
 
 
-def _obstacle(summary: Summary) -> str:
-    if summary.samples < FEWEST:  # errors are then too far from Gaussian to judge by
+def _deepest(best: Reference) -> tuple[float, float, tuple[float, float]]:
+    """The point whose W stays lowest once a few of its errors are added."""
+    bound = np.where(best.within, best.values + _LEAST_DIP * best.sigma, np.inf)
+    if bound.min() >= 0:
+        bound = np.where(best.within, best.values, np.inf)
+    i, j = np.unravel_index(np.argmin(bound), bound.shape)
+    at = round(float(best.axis[j]), 9), round(float(best.axis[i]), 9)
+    return float(best.values[i, j]), float(best.sigma[i, j]), at
+
+
+def _obstacle(summary: Summary, data: Quadratures | None, found: tuple[Doubt, ...]) -> str:
+    if summary.samples < FEWEST:  # the checks of its premises need as many
         return f"from fewer than {FEWEST} samples"
-    # Seen from one side only, two classical blobs cast the same shadows as a single photon.
-    return "from these phases" if summary.phases.warnings else ""
+    if summary.efficiency < 1 and data is None:
+        return "from a summary of heterodyne shots"
+    named = next((_OBSTACLES[doubt.code] for doubt in found if doubt.code in _OBSTACLES), "")
+    return named or "from unusable samples" * unusable(found + summary.warnings)
 
 
-def _artefacts(summary: Summary, yardstick: Reference) -> Floats:
-    """How far below zero the reference could fall at each point for a state with W ≥ 0."""
-    extent, points = float(yardstick.axis[-1]), yardstick.axis.size
-    stand_in = Series(gaussian_twin(summary), *yardstick.orders).on_grid(extent, points).values
-    allowance = np.full(stand_in.shape, -stand_in[yardstick.within].min(initial=0))
-    if share := unseen_share(summary):
-        L, N, M = yardstick.orders
-        lower = Series(summary, L, max(N - 2, 0), M).on_grid(extent, points).values
-        allowance += share * np.abs(yardstick.values - lower).max()
-    # Several blobs can have harmonics that few phases hide altogether. They ring in places of
-    # their own, which a fitted mixture finds.
-    if summary.phases.kind == "fixed" and summary.phases.angles.size <= _FEW_PHASES:
-        mixture = Series(classical_twin(summary), *yardstick.orders).on_grid(extent, points).values
-        nearby = minimum_filter(mixture, 2 * math.ceil(_NEARBY * points / (2 * extent)) + 1)
-        allowance = np.maximum(allowance, -_MARGIN * nearby)
-    return allowance
+def _caveats(fit: MaxLik, origin: Origin, found: tuple[Doubt, ...]) -> Iterator[str]:
+    if misfit_warnings(fit):
+        yield "But no state fits these data, and the certificate assumes that one does."
+    else:
+        yield from (_BROKEN_PREMISES[d.code] for d in found if d.code in _BROKEN_PREMISES)
+    if fit.summary.efficiency < 1:
+        yield "It is about the light before heterodyning."
+    if origin.phase_ambiguity:
+        error = f"± {origin.phase_error:.2g} rad"
+        yield f"It takes the phases recovered from the signal ({error}) as true."
+    if origin.phase_ambiguity == "half-turn":
+        yield "They cannot tell θ from θ + π, which can hide negativity away from the origin."

@@ -1,36 +1,46 @@
 """What `homotomo reconstruct` prints: text for people, or JSON whose keys never change."""
 
+import dataclasses
 import json
 import math
 import shutil
+import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from homotomo.analysis.assessment import assess
-from homotomo.analysis.density import Measured, Numbers
+from homotomo.analysis.model.result import ModelFit
+from homotomo.analysis.quoting.tabulation import Tabulation
+from homotomo.cli.model import model_lines, model_sentences
 from homotomo.cli.wording import as_flag
 from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
 from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
-from homotomo.support.text import plus_minus, settings_text
+from homotomo.support.text import settings_text
 
 _DERIVED = ("mean_photons", "purity", "negative_volume", "squeezing_db", "squeezing_angle")
-_POPULATIONS_SHOWN = 4
+_QUIET_SECONDS = 0.5  # work that ends sooner shows no progress bar
 
 
 class Report:
     """Everything to quote and to doubt. `chosen` names the settings that came from the data."""
 
-    def __init__(self, data: Quadratures, estimate: Estimate, chosen: Sequence[str]) -> None:
-        self.data, self.estimate, self.chosen = data, estimate, list(chosen)
-        self.assessment = assess(estimate)
+    def __init__(
+        self,
+        data: Quadratures,
+        estimate: Estimate,
+        chosen: Sequence[str],
+        model: ModelFit | None = None,
+        efficiency_error: float = 0.0,
+    ) -> None:
+        self.data, self.estimate, self.chosen, self.model = data, estimate, list(chosen), model
+        self.tabulation = Tabulation(estimate, efficiency_error=efficiency_error)
+        _finish(self.tabulation)
+        self.assessment = assess(estimate, efficiency_error=efficiency_error)
         self.calibration_sigma = calibration_sigma(self.assessment.w00, data.origin.scale_error)
-        self.gap = estimate.gap if isinstance(estimate, MaxLik) else None
-        self.numbers = None if self.gap is None else self.assessment.numbers()
-        self.warnings = [doubt.worded(as_flag) for doubt in self.assessment.warnings]
 
     def as_json(self) -> str:
         """One object in strict JSON, with null for a number that is not known."""
@@ -43,71 +53,68 @@ class Report:
             "w00": found.w00,
             "w00_sigma": found.w00_sigma,
             "w00_calibration_sigma": self.calibration_sigma,
+            "w00_interval": self.tabulation.intervals().get("w00"),
             "minimum": found.minimum,
             "minimum_sigma": found.minimum_sigma,
             "minimum_at": found.minimum_at,
             "negativity_significant": negativity.significant,
             "negativity_significance": negativity.significance,
         }
-        notes = self.data.origin.notes
-        if self.numbers is not None:
-            record["gap"] = self.gap
-            record["populations"] = self.numbers.populations.tolist()
-            record["populations_sigma"] = self.numbers.population_errors.tolist()
+        notes = (*self.data.origin.notes, str(negativity))
+        if isinstance(self.estimate, MaxLik):
+            numbers = found.numbers()
+            record["gap"] = self.estimate.gap
+            record["populations"] = numbers.populations.tolist()
+            record["populations_sigma"] = numbers.population_errors.tolist()
             for name in _DERIVED:
-                record[name], record[f"{name}_sigma"] = getattr(self.numbers, name)
-            notes += self.numbers.notes
-        record |= {"notes": notes, "warnings": self.warnings}
-        record["doubts"] = [doubt.record() for doubt in self.assessment.warnings]
+                record[name], record[f"{name}_sigma"] = getattr(numbers, name)
+            notes += numbers.notes
+        if self.model is not None:
+            record["model"] = self.model.record()
+        record["plan"] = [dataclasses.asdict(line) for line in self.data.origin.plan]
+        record |= {"notes": notes, "warnings": [doubt.worded(as_flag) for doubt in found.warnings]}
+        record["doubts"] = [doubt.record() for doubt in found.warnings]
         return json.dumps(_strict(record), indent=2, allow_nan=False)
 
     def as_text(self) -> str:
         """What was read, the result, and last the warnings, where they are seen."""
-        heading = f"{self.estimate.label}: {settings_text(self.estimate.settings)}"
-        if self.chosen:
-            heading += f" ({', '.join(self.chosen)} chosen from the data)"
-        rows, notes = self._rows(), [str(self.assessment.negativity)]
-        if self.numbers is not None:
-            rows += [("Likelihood gap", f"{self.gap:.2g}"), *_derived_rows(self.numbers)]
-            notes += self.numbers.notes
-        if self.estimate.settings.get("efficiency", 1) < 1:
-            notes[0] = f"Without the correction for loss: {notes[0][0].lower()}{notes[0][1:]}"
-        width = max(len(name) for name, _ in rows)
-        sections = [
-            [f"Data: {len(self.data):,} samples, {self.data.summary.phases}"],
-            [heading, *(f"  {name:{width}}  {value}" for name, value in rows), *_wrapped(notes)],
-        ]
-        sections[0] += _wrapped(self.data.origin.notes)
-        if self.warnings:
-            sections.append(["Warnings", *_wrapped(self.warnings, "- ")])
+        origin, sections = self.data.origin, []
+        if plan := origin.plan_lines():
+            sections.append(["How the files were read", *_wrapped(plan)])
+        heading = f"Data: {len(self.data):,} samples, {self.data.summary.phases}"
+        sections += [[heading, *_wrapped(origin.notes)], list(self._result())]
+        if self.model is not None and self.tabulation.usable:
+            sections.append([*model_lines(self.model), *_wrapped(model_sentences(self.model))])
+        if doubts := self.assessment.warnings:
+            said = (f"{doubt.severity.capitalize()}: {doubt.worded(as_flag)}" for doubt in doubts)
+            sections.append(["Warnings", *_wrapped(said, "- ")])
         return "\n\n".join("\n".join(lines) for lines in sections)
 
-    def _rows(self) -> list[tuple[str, str]]:
-        found = self.assessment
-        rows = [("W(0,0)", plus_minus(found.w00, found.w00_sigma))]
-        if self.data.origin.scale_error:
-            added = f"adds ± {self.calibration_sigma:.2g} to W(0,0), through its finite size"
-            rows.append(("Vacuum record", added))
-        place = "({:.2f}, {:.2f})".format(*found.minimum_at)
-        return [*rows, ("Minimum", f"{plus_minus(found.minimum, found.minimum_sigma)} at {place}")]
+    def _result(self) -> Iterator[str]:
+        estimate, table = self.estimate, self.tabulation.table()
+        chosen = f" ({', '.join(self.chosen)} chosen from the data)" * bool(self.chosen)
+        yield f"{estimate.label}: {settings_text(estimate.settings)}{chosen}"
+        yield from (f"  {line}" for line in table.lines())
+        yield from _wrapped(table.notes)
+        if table.rows and isinstance(estimate, MaxLik):
+            yield f"  Likelihood gap: {estimate.gap:.2g}"
 
 
-def _derived_rows(numbers: Numbers) -> list[tuple[str, str]]:
-    squeezing = f"{numbers.squeezing_db} dB"
-    if math.isnan(numbers.squeezing_db.value):
-        squeezing = "not known"
-    elif numbers.squeezing_db.value < 0:
-        squeezing += " (none: the least variance is above the vacuum's)"
-    elif not math.isnan(numbers.squeezing_angle.value):
-        squeezing += f" at θ = {numbers.squeezing_angle} rad"
-    populations = list(map(Measured, numbers.populations, numbers.population_errors))
-    return [
-        *((f"ρ{n}{n}", str(number)) for n, number in enumerate(populations[:_POPULATIONS_SHOWN])),
-        ("⟨n⟩", str(numbers.mean_photons)),
-        ("Purity", str(numbers.purity)),
-        ("Negative volume", str(numbers.negative_volume)),
-        ("Squeezing", squeezing),
-    ]
+def _finish(work: Tabulation) -> None:
+    """With a progress bar, if the work is slow and standard error is a terminal."""
+    from tqdm import tqdm
+
+    look = "Errors and intervals {percentage:3.0f} %|{bar}| {remaining} left"
+    with tqdm(
+        total=work.total,
+        file=sys.stderr,
+        disable=None,
+        delay=_QUIET_SECONDS,
+        leave=False,
+        bar_format=look,
+    ) as bar:
+        while not work.advance():
+            bar.update(work.done - bar.n)
 
 
 def _wrapped(sentences: Iterable[str], bullet: str = "") -> list[str]:

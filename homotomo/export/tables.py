@@ -14,7 +14,6 @@ from homotomo.analysis.density import Density
 from homotomo.analysis.doubting import doubts
 from homotomo.analysis.quoting.table import Quantity
 from homotomo.analysis.quoting.tabulation import Tabulation
-from homotomo.analysis.target import target_before_loss
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line
 from homotomo.export.quoting import COLUMNS, csv_rows, fields
@@ -23,6 +22,7 @@ from homotomo.methods.estimate import Estimate, centred_axis
 from homotomo.methods.recipe import Recipe
 from homotomo.methods.series.estimate import Series
 from homotomo.reading.names import INVARIANT_COLUMN
+from homotomo.states import State
 from homotomo.support.text import settings_text
 from homotomo.support.validation import InputError
 
@@ -92,8 +92,7 @@ def _grid(results: Results) -> _Table:
     for tag, estimate in _tagged(results.estimates):
         grid = estimate.on_grid(results.extent, results.points)
         values |= {f"W{tag}": grid.values, f"sigma_W{tag}": grid.sigma}
-    if results.target is not None:
-        values["W_target"] = results.target.wigner(axis, axis[:, None])
+    values |= {name: state.wigner(axis, axis[:, None]) for name, state in _targets(results)}
     text = f"W on a grid of {axis.size} by {axis.size} points, indexed [p, q]: q varies fastest."
     return _Table([text, _STATISTICAL], {"q": axis, "p": axis[:, None]}, values, results.estimates)
 
@@ -113,8 +112,7 @@ def _along(results: Results, cut: Cut, coordinate: str, text: str) -> _Table:
     for tag, estimate in _tagged(results.estimates):
         values[f"W{tag}"] = estimate.wigner(cut.q, cut.p)
         values[f"sigma_W{tag}"] = estimate.sigma(cut.q, cut.p)
-    if results.target is not None:
-        values["W_target"] = results.target.wigner(cut.q, cut.p)
+    values |= {name: state.wigner(cut.q, cut.p) for name, state in _targets(results)}
     point = "q = {:g}, p = {:g}".format(*results.through)
     axes = {coordinate: cut.coordinate, "q": cut.q, "p": cut.p}
     return _Table([text.format(point), _STATISTICAL], axes, values, results.estimates)
@@ -153,11 +151,7 @@ def _rho(results: Results) -> _Table:
 
 
 def _numbers(results: Results) -> _Table:
-    target = results.target
-    tables = [
-        Tabulation(estimate, target and target_before_loss(target, estimate.settings)).finished()
-        for estimate in results.estimates
-    ]
+    tables = [Tabulation(each, results.target_of(each)).finished() for each in results.estimates]
     # Rows that come from the data alone are the same for every estimate.
     rows = list({repr(row): row for table in tables for row in table.rows}.values())
     cells = [fields(row) for row in rows]
@@ -187,6 +181,15 @@ TABLES: dict[str, Callable[[Results], _Table]] = {
     "numbers": _numbers,
     "samples": _samples,
 }
+
+
+def _targets(results: Results) -> Iterator[tuple[str, State]]:
+    """The target's column, and one more for each estimate that corrects for part of its loss."""
+    if results.target is not None:
+        yield "W_target", results.target
+    for tag, estimate in _tagged(results.estimates):
+        if (state := results.target_of(estimate)) is not None and state != results.target:
+            yield f"W_target_before_loss{tag}", state
 
 
 def _tagged(estimates: Sequence[Estimate]) -> Iterator[tuple[str, Estimate]]:

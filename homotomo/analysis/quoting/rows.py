@@ -12,7 +12,8 @@ from homotomo.analysis.quoting.table import Quantity
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.maxlik.estimate import outlier_limit
+from homotomo.methods.maxlik.estimate import MIN_EFFICIENCY, MaxLik, outlier_limit
+from homotomo.methods.registry import METHODS
 from homotomo.states import State
 
 POPULATIONS = 4  # photon numbers whose probabilities are quoted
@@ -35,16 +36,16 @@ _UNITS = {
 
 
 def measured_rows(
-    estimate: Estimate, target: State | None, data: Quadratures | None
+    estimate: Estimate, target: State | None, efficiency_error: float
 ) -> Iterator[Quantity]:
     """Each number of `estimate`. A likelihood fit has NaN for errors until its bootstrap is done.
 
     The calibration's share of an error is how far the number moves when the estimate is made again
-    with the scale, and then the zero, off by one standard error.
+    with the scale, the zero and the efficiency each in turn off by one standard error.
     """
     _, q, p = lowest(estimate.on_grid())
     own = _numbers(estimate, target, q, p)
-    others = [_numbers(estimate.refit(each), target, q, p) for each in _miscalibrated(data)]
+    others = [_numbers(each, target, q, p) for each in _miscalibrated(estimate, efficiency_error)]
     for key, (value, error) in own.items():
         if key == "squeezing_angle" and math.isnan(value):
             continue
@@ -85,15 +86,17 @@ def _numbers(estimate: Estimate, target: State | None, q: float, p: float) -> di
     return found | {key: value for key in _NAMES if (value := getattr(numbers, key, None))}
 
 
-def _miscalibrated(data: Quadratures | None) -> Iterator[Summary]:
-    if data is None:
-        return
-    origin, summary = data.origin, data.summary
-    if origin.scale_error:
-        x = summary.x * (1 + origin.scale_error)
-        yield Summary(x, summary.counts, summary.phases, efficiency=summary.efficiency)
-    if origin.offset_error:  # folding onto half a turn has lost the sign that an offset comes with
-        x = data.x + origin.offset_error
-        yield Quadratures(
-            x, data.theta, phase_invariant=data.phase_invariant, origin=origin
-        ).summary
+def _miscalibrated(estimate: Estimate, efficiency_error: float) -> Iterator[Estimate]:
+    summary, data = estimate.summary, estimate.data
+    if efficiency_error and isinstance(estimate, MaxLik):
+        lower = max(estimate.efficiency - efficiency_error, MIN_EFFICIENCY)
+        yield METHODS[estimate.method].fit(summary, **estimate.arguments | {"efficiency": lower})
+    if data and (error := data.origin.scale_error):
+        x, efficiency = summary.x * (1 + error), summary.efficiency
+        yield estimate.refit(Summary(x, summary.counts, summary.phases, efficiency=efficiency))
+    if data and (error := data.origin.offset_error):
+        # Folding onto half a turn has lost the sign with which an offset enters the summary.
+        moved = Quadratures(
+            data.x + error, data.theta, phase_invariant=data.phase_invariant, origin=data.origin
+        )
+        yield estimate.refit(moved.summary)

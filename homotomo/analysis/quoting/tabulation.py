@@ -1,18 +1,33 @@
 """Working out the table a portion at a time, for a progress bar or the page's background lane."""
 
+import copy
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
+
+from homotomo.analysis import intervals as interval_work
 from homotomo.analysis.density import Density
 from homotomo.analysis.doubting import doubts
+from homotomo.analysis.functionals import is_pure
 from homotomo.analysis.negativity import negativity
-from homotomo.analysis.quoting.rows import measured_rows
+from homotomo.analysis.quoting.rows import POPULATIONS, measured_rows
 from homotomo.analysis.quoting.table import Quantity, Table
+from homotomo.analysis.reference import reference
+from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.replicas import Resumable
 from homotomo.states import State
+from homotomo.support.arrays import Complexes
 from homotomo.support.doubts import unusable
+from homotomo.support.validation import InputError
+
+_UNUSABLE = "No numbers are given: a warning makes this result unusable."
+_PURITY_DIMENSION = 80  # holds any target whose fidelity can have an interval
 
 
 class Tabulation:
@@ -22,6 +37,10 @@ class Tabulation:
         target: a state whose fidelity is wanted.
         data: the samples, if the estimate was made from their summary alone.
         intervals: whether to work out the 95 % intervals, which take most of the time.
+        efficiency_error: the standard error of the efficiency that a likelihood fit corrects for.
+
+    Attributes:
+        usable: whether no doubt forbids quoting a number.
     """
 
     def __init__(
@@ -31,26 +50,44 @@ class Tabulation:
         data: Quadratures | None = None,
         *,
         intervals: bool = True,
+        efficiency_error: float = 0.0,
     ) -> None:
-        self._estimate, self._target = estimate, target
-        self._data = estimate.data if data is None else data
-        self._usable = not unusable(doubts(self._data, [estimate]))
-        self._work = [estimate.replicas] if self._usable and isinstance(estimate, MaxLik) else []
+        if data is not None and estimate.data is None:
+            estimate = copy.copy(estimate)
+            estimate.data = data
+        self._estimate, self._target, self._efficiency_error = estimate, target, efficiency_error
+        self.usable = not unusable(doubts(estimate.data, [estimate]))
+        self._work: list[Resumable] = []
+        self._wanted = _with_intervals(estimate, target)
+        self._intervals: interval_work.Intervals | None = None
+        self._refusal = interval_work.interval_refusal(estimate) if intervals else None
+        if self.usable and isinstance(estimate, MaxLik):
+            self._work.append(estimate.replicas)
+        if self.usable and intervals and not self._refusal:
+            wanted = list(self._wanted.values())
+            self._intervals = interval_work.Intervals(estimate, wanted, efficiency_error)
+            self._work.append(self._intervals)
+        self.total = sum(work.total for work in self._work)
 
     @property
-    def progress(self) -> float:
-        """The fraction of the work that is done."""
-        return sum(w.done / w.total for w in self._work) / len(self._work) if self._work else 1.0
+    def done(self) -> int:
+        """How much of `total` is done."""
+        return self.total - sum(work.total - work.done for work in self._work)
 
     @property
     def ready(self) -> bool:
         """Whether `table` is complete."""
-        return all(work.ready for work in self._work)
+        return self.done == self.total
 
     def advance(self) -> bool:
         """Do a short portion of the work, and say whether all of it is now done."""
-        if work := next((work for work in self._work if not work.ready), None):
-            work.advance()
+        if work := next((work for work in self._work if work.done < work.total), None):
+            try:
+                work.advance()
+            except InputError as refusal:  # the state proved too large for an interval
+                if work is not self._intervals:
+                    raise
+                self._refusal, self._intervals, self._work = refusal, None, self._work[:-1]
         return self.ready
 
     def finished(self) -> Table:
@@ -59,11 +96,23 @@ class Tabulation:
             pass
         return self.table()
 
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """The intervals by the keys of their quantities, once all are done."""
+        if self._intervals is None or not self._intervals.ready:
+            return {}
+        return dict(zip(self._wanted, self._intervals.values(), strict=True))
+
     def table(self) -> Table:
         """The table so far. It lacks the errors and intervals that are still to come."""
-        if not self._usable:
-            return Table((), ("No numbers are given: a warning makes this result unusable.",))
-        verdict = negativity(self._estimate.summary)
+        if not self.usable:
+            return Table((), (_UNUSABLE,))
+        estimate, ends = self._estimate, self.intervals()
+        verdict = negativity(estimate.summary, estimate.data)
+        rows = list(measured_rows(estimate, self._target, self._efficiency_error))
+        if not estimate.linear:
+            rows = [replace(row, interval=ends.get(row.key)) for row in rows]
+        elif ends:
+            rows.insert(1, _most_likely_origin(estimate, ends["w00"]))
         significance = Quantity(
             "negativity_significance",
             "Negativity",
@@ -71,9 +120,65 @@ class Tabulation:
             "Certificate, from the data",
             unit="σ" if verdict.significant else "σ, not significant",
         )
-        rows = measured_rows(self._estimate, self._target, self._data)
-        return Table((*rows, significance), (str(verdict), *self._notes()))
+        said = str(verdict)
+        if isinstance(estimate, MaxLik) and estimate.efficiency < 1:
+            said = f"Without the correction for loss: {said[0].lower()}{said[1:]}"
+        return Table((*rows, significance), (said, *self._notes()))
 
     def _notes(self) -> Iterator[str]:
-        if not self._estimate.linear:
-            yield from Density(self._estimate).numbers(self._target, wait=False).notes
+        estimate = self._estimate
+        origin = estimate.data.origin if estimate.data else Origin()
+        if self._refusal:
+            yield self._refusal.statement
+        if estimate.linear:
+            yield "Maximum likelihood adds the photon numbers, the purity and a fidelity."
+        else:
+            if self.intervals():
+                yield "Quote the interval where there is one: near a pure state ± falls short."
+            yield from Density(estimate).numbers(self._target, wait=False).notes
+        if origin.scale_error or origin.offset_error:
+            yield "The errors and intervals include those of the calibration."
+        if self._efficiency_error and not estimate.linear:
+            yield f"They allow for an efficiency that is uncertain by {self._efficiency_error:g}."
+        yield from _limits_of_scan(origin)
+
+
+def _with_intervals(estimate: Estimate, target: State | None) -> dict[str, interval_work.Quantity]:
+    """The quantities of the table that are linear in ρ."""
+    wanted: dict[str, interval_work.Quantity] = {"w00": (0.0, 0.0)}
+    if not estimate.linear:
+        wanted |= {f"population_{n}": partial(_projector, n) for n in range(POPULATIONS)}
+        wanted["mean_photons"] = _photon_number
+        if target is not None and is_pure(target.truncated(_PURITY_DIMENSION)):
+            wanted["fidelity"] = target.truncated
+    return wanted
+
+
+def _photon_number(dim: int) -> Complexes:
+    return np.diag(np.arange(dim).astype(np.complex128))
+
+
+def _projector(n: int, dim: int) -> Complexes:
+    return np.diag((np.arange(dim) == n).astype(np.complex128))
+
+
+def _most_likely_origin(estimate: Estimate, ends: tuple[float, float]) -> Quantity:
+    """The interval beside a linear estimate is that of the likelihood, and has its own row."""
+    best = reference(estimate.summary)
+    value = best.values[(best.axis.size // 2,) * 2] if best.fitted else math.nan
+    method = estimate.label.replace(estimate.title, MaxLik.title)
+    return Quantity("w00_maxlik", "W(0,0)", float(value), method, interval=ends)
+
+
+def _limits_of_scan(origin: Origin) -> Iterator[str]:
+    if origin.phase_ambiguity:
+        yield (
+            "The phases were recovered from the signal, so their zero and direction are a "
+            "convention, as are all angles, places and the fidelity. Their error of "
+            f"{origin.phase_error:.2g} rad is in no error bar, and understates the squeezing."
+        )
+    if origin.phase_ambiguity == "half-turn":
+        yield (
+            "θ and θ + π could not be told apart. W(0,0), the photon numbers and the variances "
+            "stand, but the purity and W away from the origin may be washed out."
+        )
