@@ -12,7 +12,7 @@ from homotomo.export.plain import comment_line, one_line, spelt
 COLUMNS = "key", "quantity", "value", "error", "low_95", "high_95", "unit", "method"
 
 _SYMBOLS = {"W(0,0)": "$W(0,0)$", "⟨n⟩": r"$\langle n\rangle$", "–": "--", "σ": r"$\sigma$"}
-_SYMBOLS |= {"%": r"\%", "±": r"$\pm$", "&": r"\&", "_": r"\_", "#": r"\#"}
+_SYMBOLS |= {"θ": r"$\theta$", "%": r"\%", "±": r"$\pm$", "&": r"\&", "_": r"\_", "#": r"\#"}
 _SYMBOL = re.compile("|".join(map(re.escape, _SYMBOLS)))
 
 

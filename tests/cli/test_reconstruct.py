@@ -58,6 +58,7 @@ def test_the_json_keys_are_kept(result):
     common = {"samples", "method", "settings", "chosen", "notes", "warnings", "w00", "w00_sigma"}
     common |= {"w00_calibration_sigma", "minimum", "minimum_sigma", "minimum_at"}
     common |= {"negativity_significant", "negativity_significance", "doubts"}
+    common |= {"w00_interval", "plan"}
     derived = {"populations", "mean_photons", "purity", "negative_volume"}
     derived |= {"squeezing_db", "squeezing_angle"}
     assert set(result("run.npz")) == common

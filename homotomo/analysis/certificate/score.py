@@ -25,7 +25,7 @@ from homotomo.support.arrays import Complexes, Floats, Indices, frozen
 from homotomo.support.cache import MEGABYTE, cached
 
 LEAST_DIMENSION = 64
-"""The bound covers the states of at least this dimension, and of 10 more than any that is fitted."""
+"""The bound covers all states of this dimension, or of one well above that of the fits."""
 
 _PADDING = 10  # dimensions with a little weight each, so that p̂/p₀ is tame in the far tails
 _PADDED_SAMPLES = 0.03  # the weight of each, in samples

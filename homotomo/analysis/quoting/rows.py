@@ -27,7 +27,7 @@ _NAMES = {
     "fidelity": "Fidelity",
     "negative_volume": "Negative volume",
     "squeezing_db": "Squeezing",
-    "squeezing_angle": "Squeezed phase",
+    "squeezing_angle": "Least noise at θ",
 }
 _UNITS = {
     "squeezing_db": ("dB below shot noise", "dB above shot noise"),
@@ -52,22 +52,23 @@ def measured_rows(
         shifts = np.array([other.get(key, own[key]).value - value for other in others])
         # Neither the scale nor the zero turns the state, and an angle may wrap round.
         added = 0 if key == "squeezing_angle" else np.linalg.norm(np.nan_to_num(shifts))
+        from_moments = estimate.linear and key not in ("w00", "minimum")
         unit, opposite = _UNITS.get(key, ("", ""))
         yield Quantity(
             key,
-            _NAMES[key],
+            "Least noise" if key == "squeezing_db" and value < 0 else _NAMES[key],
             value,
-            _method(estimate, key),
+            method_of(estimate, "Moments of the samples" if from_moments else estimate.title),
             math.hypot(error, added),
             unit=f"at ({q:z.2f}, {p:z.2f})" if key == "minimum" else unit,
             opposite=opposite,
         )
 
 
-def _method(estimate: Estimate, key: str) -> str:
-    if estimate.linear and key not in ("w00", "minimum"):
-        return estimate.label.replace(estimate.title, "Moments of the samples")
-    return estimate.label
+def method_of(estimate: Estimate, title: str) -> str:
+    """`title`, marked if the estimate is not of the light as a homodyne detector saw it."""
+    corrected = isinstance(estimate, MaxLik) and bool(estimate.correction)
+    return title + ", smoothed" * estimate.smoothed + ", corrected" * corrected
 
 
 def _numbers(estimate: Estimate, target: State | None, q: float, p: float) -> dict[str, Measured]:

@@ -48,7 +48,11 @@ class Quantity:
         shown = self.as_shown
         if math.isnan(shown.value):
             return UNKNOWN
-        return plus_minus(shown.value, shown.error) if shown.error > 0 else f"{shown.value:.3g}"
+        if shown.error > 0:
+            return plus_minus(shown.value, shown.error)
+        if shown.interval is not None:
+            return f"{shown.value:z.{_places(*shown.interval)}f}"
+        return f"{shown.value:#.3g}".rstrip(".") if shown.value else "0"
 
     @property
     def value_text(self) -> str:
@@ -63,9 +67,13 @@ class Quantity:
         if self.interval is None:
             return ""
         low, high = self.interval
-        places = min(max(1 - math.floor(math.log10(max(high - low, 1e-8))), 0), 8)
+        places = _places(low, high)
         low, high = math.floor(low * 10**places + 1e-6), math.ceil(high * 10**places - 1e-6)
         return f"[{low / 10**places:.{places}f}, {high / 10**places:.{places}f}]"
+
+
+def _places(low: float, high: float) -> int:
+    return min(max(1 - math.floor(math.log10(max(high - low, 1e-8))), 0), 8)
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,10 @@ from homotomo.analysis.density import Density
 from homotomo.analysis.doubting import doubts
 from homotomo.analysis.functionals import is_pure
 from homotomo.analysis.negativity import negativity
-from homotomo.analysis.quoting.rows import POPULATIONS, measured_rows
+from homotomo.analysis.quoting.rows import POPULATIONS, measured_rows, method_of
 from homotomo.analysis.quoting.table import Quantity, Table
 from homotomo.analysis.reference import reference
+from homotomo.data.calibration import calibration_sigma
 from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
@@ -138,6 +139,9 @@ class Tabulation:
             yield from Density(estimate).numbers(self._target, wait=False).notes
         if origin.scale_error or origin.offset_error:
             yield "The errors and intervals include those of the calibration."
+        if origin.scale_error and estimate.linear:
+            added = calibration_sigma(estimate.wigner(0, 0), origin.scale_error)
+            yield f"Of these, the vacuum record's finite size adds ± {added:.2g} to W(0,0)."
         if self._efficiency_error and not estimate.linear:
             yield f"They allow for an efficiency that is uncertain by {self._efficiency_error:g}."
         yield from _limits_of_scan(origin)
@@ -166,7 +170,7 @@ def _most_likely_origin(estimate: Estimate, ends: tuple[float, float]) -> Quanti
     """The interval beside a linear estimate is that of the likelihood, and has its own row."""
     best = reference(estimate.summary)
     value = best.values[(best.axis.size // 2,) * 2] if best.fitted else math.nan
-    method = estimate.label.replace(estimate.title, MaxLik.title)
+    method = method_of(estimate, MaxLik.title)
     return Quantity("w00_maxlik", "W(0,0)", float(value), method, interval=ends)
 
 
