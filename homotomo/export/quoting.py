@@ -52,7 +52,7 @@ def as_latex(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-FORMATS: dict[str, Callable[[Table], str]] = {"Text": str, "CSV": as_csv, "LaTeX": as_latex}
+FORMATS: dict[str, Callable[[Table], str]] = {"text": str, "CSV": as_csv, "LaTeX": as_latex}
 
 
 def _latex_value(row: Quantity) -> str:

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -41,7 +41,9 @@ class Tabulation:
         efficiency_error: the standard error of the efficiency that a likelihood fit corrects for.
 
     Attributes:
-        usable: whether no doubt forbids quoting a number.
+        doubts: every doubt about the estimate, worst first.
+        usable: whether none of them forbids quoting a number.
+        done, total: the progress.
     """
 
     def __init__(
@@ -57,23 +59,23 @@ class Tabulation:
             estimate = copy.copy(estimate)
             estimate.data = data
         self._estimate, self._target, self._efficiency_error = estimate, target, efficiency_error
-        self.usable = not unusable(doubts(estimate.data, [estimate]))
+        self.doubts = doubts(estimate.data, [estimate])
+        self.usable = not unusable(self.doubts)
         self._work: list[Resumable] = []
         self._wanted = _with_intervals(estimate, target)
         self._intervals: interval_work.Intervals | None = None
+        self._ends: dict[str, tuple[float, float]] = {}
         self._refusal = interval_work.interval_refusal(estimate) if intervals else None
         if self.usable and isinstance(estimate, MaxLik):
             self._work.append(estimate.replicas)
-        if self.usable and intervals and not self._refusal:
-            wanted = list(self._wanted.values())
-            self._intervals = interval_work.Intervals(estimate, wanted, efficiency_error)
+        intervals &= self.usable and not self._refusal
+        if intervals and self._key in estimate.summary.cache:
+            self._ends = estimate.summary.cache.get(self._key, self._worked_out)
+        elif intervals:
+            self._intervals = self._begun()
             self._work.append(self._intervals)
         self.total = sum(work.total for work in self._work)
-
-    @property
-    def done(self) -> int:
-        """How much of `total` is done."""
-        return self.total - sum(work.total - work.done for work in self._work)
+        self.done = sum(work.done for work in self._work)
 
     @property
     def ready(self) -> bool:
@@ -89,6 +91,9 @@ class Tabulation:
                 if work is not self._intervals:
                     raise
                 self._refusal, self._intervals, self._work = refusal, None, self._work[:-1]
+        if self._intervals is not None and self._intervals.ready:
+            self._ends = self._estimate.summary.cache.get(self._key, self._worked_out)
+        self.done = self.total - sum(work.total - work.done for work in self._work)
         return self.ready
 
     def finished(self) -> Table:
@@ -99,9 +104,7 @@ class Tabulation:
 
     def intervals(self) -> dict[str, tuple[float, float]]:
         """The intervals by the keys of their quantities, once all are done."""
-        if self._intervals is None or not self._intervals.ready:
-            return {}
-        return dict(zip(self._wanted, self._intervals.values(), strict=True))
+        return dict(self._ends)
 
     def table(self) -> Table:
         """The table so far. It lacks the errors and intervals that are still to come."""
@@ -125,6 +128,23 @@ class Tabulation:
         if isinstance(estimate, MaxLik) and estimate.efficiency < 1:
             said = f"Without the correction for loss: {said[0].lower()}{said[1:]}"
         return Table((*rows, significance), (said, *self._notes()))
+
+    @property
+    def _key(self) -> Hashable:
+        """All that the intervals depend on, which the orders and the cutoff are not among."""
+        estimate = self._estimate
+        origin = estimate.data.origin if estimate.data else Origin()
+        errors = origin.scale_error, origin.offset_error, self._efficiency_error
+        target = self._target if "fidelity" in self._wanted else None
+        return "intervals", estimate.linear, estimate.settings.get("efficiency"), errors, target
+
+    def _worked_out(self) -> dict[str, tuple[float, float]]:
+        work = self._intervals or self._begun()
+        return dict(zip(self._wanted, work.values(), strict=True))
+
+    def _begun(self) -> interval_work.Intervals:
+        wanted = list(self._wanted.values())
+        return interval_work.Intervals(self._estimate, wanted, self._efficiency_error)
 
     def _notes(self) -> Iterator[str]:
         estimate = self._estimate

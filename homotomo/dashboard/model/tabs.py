@@ -24,7 +24,7 @@ TABS = (
     Tab("data", "Data", "data.tab:DataView", needs_samples=False),
     Tab("explore", "Explore", "explore.tab:Explore"),
     Tab("orders", "Orders", "orders.tab:Orders"),
-    Tab("density", "Numbers", "density:DensityView"),
+    Tab("density", "Numbers", "density.tab:DensityView"),
     Tab("errors", "Error studies", "studies:Studies"),
     Tab("learn", "Learn", "learn.tab:Learn", needs_samples=False, sections=("paper",)),
     Tab("export", "Export", "export:Export"),
