@@ -1,29 +1,21 @@
 """The measured marginals beside those of the most likely state."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.palettes import interp_palette
 
-from homotomo.analysis.density import Density, Measured, Numbers
 from homotomo.analysis.goodness import goodness_of_fit
-from homotomo.methods.maxlik.estimate import within_reach
-from homotomo.methods.registry import METHODS
 from homotomo.dashboard.model.scene import Scene
-from homotomo.dashboard.model.settings import Settings
-from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.runtime.fits import background, bootstrap_part
-from homotomo.dashboard.runtime.parts import Lane, Part, direct
-from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.views.common.notes import Notes
+from homotomo.dashboard.runtime.parts import Lane, Part
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.controls import segmented
 from homotomo.dashboard.widgets.drawings import Gallery, rendered
-from homotomo.dashboard.widgets.markup import Html, hint, joined, sentences, tag
+from homotomo.dashboard.widgets.markup import Html, hint, joined, tag
+from homotomo.methods.maxlik.estimate import within_reach
+from homotomo.methods.registry import METHODS
 
 
 class GoodnessView:

@@ -8,20 +8,14 @@ import holoviews as hv
 import numpy as np
 from bokeh.palettes import interp_palette
 
-from homotomo.analysis.density import Density, Measured, Numbers
-from homotomo.analysis.goodness import goodness_of_fit
+from homotomo.analysis.density import Density, Numbers
 from homotomo.dashboard.model.scene import Scene
-from homotomo.dashboard.model.settings import Settings
-from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.runtime.fits import background, bootstrap_part
+from homotomo.dashboard.runtime.fits import bootstrap_part
 from homotomo.dashboard.runtime.parts import Lane, Part, direct
-from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.views.common.notes import Notes
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.controls import segmented
 from homotomo.dashboard.widgets.drawings import Gallery, rendered
-from homotomo.dashboard.widgets.markup import Html, hint, joined, sentences, tag
+from homotomo.dashboard.widgets.markup import Html, hint, joined, tag
 
 # Phase goes round, so its colours do too. They come from Okabe and Ito's set.
 _CYCLE = ("#0072B2", "#009E73", "#F0E442", "#D55E00", "#0072B2")
