@@ -7,15 +7,34 @@ import io
 import threading
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from homotomo.export.plain import one_line
+from homotomo.export.truetype import pdf_canvas
 from homotomo.support.arrays import Floats
 from homotomo.support.validation import InputError
 
 DPI = 300
+WIDTHS = {1: 3.4, 2: 7.0}
+"""Inches, for one column and for both columns of a journal's page."""
+FONT = 8
+"""Points: the least that journals accept, with a margin."""
+
+
+def _through_white() -> Colormap:
+    """ColorBrewer's blue to red, whose middle is a pale grey, with white there."""
+    anchors = colormaps["RdBu_r"](np.linspace(0, 1, 11))
+    anchors[5] = 1
+    return LinearSegmentedColormap.from_list("wigner", anchors, N=255)
+
+
+DIVERGING = _through_white()
+SEQUENTIAL = LinearSegmentedColormap.from_list("size", DIVERGING(np.linspace(0.5, 1, 6)))
 
 # Without dates, so that a file does not change merely by being made again.
 _METADATA: dict[str, dict[str, None]] = {
@@ -38,23 +57,29 @@ def literal(text: str) -> str:
 
 
 def heatmap(
-    axes: Axes, axis: Floats, values: Floats, limit: float | None = None, title: str = ""
+    axes: Axes,
+    axis: Floats,
+    values: Floats,
+    limit: float | None = None,
+    title: str = "",
+    *,
+    p_axis: Floats | None = None,
 ) -> AxesImage:
     """Draw values[p, q] with square pixels, blue at −limit, white at zero and red at +limit.
 
-    `axis` holds the pixels' centres in both q and p. `limit` is by default the largest |value|.
-    `title` may hold mathtext, so pass users' text through `literal`. Give the result to
-    `Figure.colorbar`.
+    `axis` holds the pixels' centres in q, and in p too unless `p_axis` does. `limit` is by default
+    the largest |value|. `title` may hold mathtext, so pass users' text through `literal`. Give the
+    result to `Figure.colorbar`.
     """
     limit = limit or float(np.abs(values).max()) or 1.0
     half = (axis[1] - axis[0]) / 2
-    low, high = float(axis[0] - half), float(axis[-1] + half)
+    up = axis if p_axis is None else p_axis
     image = axes.imshow(
         values,
         origin="lower",
-        extent=(low, high, low, high),
+        extent=(axis[0] - half, axis[-1] + half, up[0] - half, up[-1] + half),
         aspect="equal",
-        cmap="RdBu_r",
+        cmap=DIVERGING,
         vmin=-limit,
         vmax=limit,
         interpolation="none",
@@ -64,11 +89,23 @@ def heatmap(
     return image
 
 
+def style(axes: Axes) -> None:
+    """Text and lines at the sizes of a printed page."""
+    axes.title.set_fontsize(FONT)
+    for label in (axes.xaxis.label, axes.yaxis.label):
+        label.set_fontsize(FONT + 1)
+    if axes.name != "3d":
+        axes.tick_params(labelsize=FONT, width=0.6, length=2.5, pad=2)
+        axes.xaxis.labelpad = 2
+        axes.spines[:].set_linewidth(0.6)
+
+
 def render(figure: Figure, format: str, dpi: int = DPI) -> bytes:
-    """The figure as a "png", "svg" or "pdf" file."""
+    """The figure as a "png", "svg" or "pdf" file. A PDF embeds its fonts as TrueType."""
     if format not in _METADATA:
         raise InputError(f"A figure is saved as png, svg or pdf, not {format!r}.")
     stream = io.BytesIO()
     with _DRAWING:
-        figure.savefig(stream, format=format, dpi=dpi, metadata=_METADATA[format])
+        canvas = pdf_canvas()(figure) if format == "pdf" else FigureCanvasBase(figure)
+        canvas.print_figure(stream, format=format, dpi=dpi, metadata=_METADATA[format])
     return stream.getvalue()

@@ -1,10 +1,12 @@
 """The estimates to export, and where in phase space to look at them."""
 
+import copy
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
+from homotomo.analysis.model.result import ModelFit
 from homotomo.analysis.target import target_before_loss
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import MAX_POINTS, Estimate, default_extent
@@ -14,7 +16,7 @@ from homotomo.support.validation import InputError, finite_array, positive_numbe
 POINTS = 201
 THROUGH = (1.0, 0.0)
 
-_MAX_EXTENT = 1000
+_MAX_EXTENT = 1000  # far beyond any state, and far short of overflow
 
 
 class Results:
@@ -24,9 +26,11 @@ class Results:
         data: the samples.
         estimates: any number of estimates made from them.
         target: a state to show beside the estimates in maps and cuts.
-        extent: maps and the radial cut run from −extent to extent; by default as in `on_grid`.
+        extent: maps and the radial cut run from −extent to extent; by default as in `on_grid`, or
+            in a figure as far as the state can be seen.
         points: along each side of a map.
         through: the point (q, p) that both cuts pass through.
+        model: a fit to the samples, for the report.
     """
 
     def __init__(
@@ -38,6 +42,7 @@ class Results:
         extent: float | None = None,
         points: int = POINTS,
         through: ArrayLike = THROUGH,
+        model: ModelFit | None = None,
     ) -> None:
         if not isinstance(data, Quadratures):
             raise InputError(
@@ -51,9 +56,11 @@ class Results:
                 raise InputError(f"{estimate.title} was made from other samples than these.")
         if not isinstance(target, State | None):
             raise InputError(f"target must be one of ht.states, not {type(target).__name__}.")
-        self.data, self.estimates, self.target = data, tuple(estimates), target
-        extent, self.points, self.through = checked_region(extent, points, through)
-        self.extent = default_extent(data.summary) if extent is None else extent
+        if not isinstance(model, ModelFit | None):
+            raise InputError(f"model must be a result of ht.fit, not {type(model).__name__}.")
+        self.data, self.estimates, self.target, self.model = data, tuple(estimates), target, model
+        self.stated_extent, self.points, self.through = checked_region(extent, points, through)
+        self.extent = self.stated_extent or default_extent(data.summary)
 
     @property
     def radial(self) -> Cut:
@@ -69,6 +76,12 @@ class Results:
         """What `estimate` should find: the target, before any loss that it corrects for."""
         return self.target and target_before_loss(self.target, estimate.settings)
 
+    def beside(self, others: Sequence[Estimate]) -> "Results":
+        """These results with more estimates."""
+        more = copy.copy(self)
+        more.estimates += tuple(others)
+        return more
+
     def require_estimates(self) -> None:
         """Refuse to go on with the samples alone."""
         if not self.estimates:
@@ -79,11 +92,16 @@ def checked_region(
     extent: float | None, points: int, through: ArrayLike
 ) -> tuple[float | None, int, tuple[float, float]]:
     """The three arguments of `Results` as plain numbers. They can be checked before any work."""
-    point = finite_array("through", through)
-    if point.shape != (2,) or abs(point).max() > _MAX_EXTENT:
-        raise InputError(f"through must be one point (q, p), each within ±{_MAX_EXTENT:,}.")
     return (
         None if extent is None else positive_number("extent", extent, _MAX_EXTENT),
         whole_number("points", points, 2, MAX_POINTS),
-        (float(point[0]), float(point[1])),
+        checked_point("through", through),
     )
+
+
+def checked_point(name: str, value: ArrayLike) -> tuple[float, float]:
+    """`value` as a point (q, p) of plain numbers."""
+    point = finite_array(name, value)
+    if point.shape != (2,) or abs(point).max() > _MAX_EXTENT:
+        raise InputError(f"{name} must be one point (q, p), each within ±{_MAX_EXTENT:,}.")
+    return float(point[0]), float(point[1])

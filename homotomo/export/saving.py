@@ -1,11 +1,14 @@
 """Any export, chosen by the suffix of a file's name."""
 
 import os
+from collections.abc import Sequence
 from pathlib import PurePath
 
 from numpy.typing import ArrayLike
 
+from homotomo.analysis.model.result import ModelFit
 from homotomo.data.quadratures import Quadratures
+from homotomo.export.builder.design import USUAL_PANELS, Design, checked_design
 from homotomo.export.files import require_writable, write_atomically
 from homotomo.export.results import POINTS, THROUGH, Results
 from homotomo.export.saved import SUFFIX, Analysis, analysis_bytes
@@ -17,7 +20,10 @@ from homotomo.states import State
 from homotomo.support.validation import InputError
 
 _TABLE_WRITERS = {".csv": csv_bytes, ".npz": npz_bytes}
-_SUFFIXES = (*_TABLE_WRITERS, ".png", ".svg", ".pdf", SUFFIX)
+PICTURED = (".png", ".svg", ".pdf", ".html")
+"""The suffixes of files that a `Design` shapes."""
+_SUFFIXES = (*_TABLE_WRITERS, *PICTURED, SUFFIX)
+_USUAL = Design()
 
 
 def save(
@@ -29,35 +35,56 @@ def save(
     extent: float | None = None,
     points: int = POINTS,
     through: ArrayLike = THROUGH,
+    panels: str | Sequence[str] = USUAL_PANELS,
+    columns: int = 2,
+    guides: bool = True,
+    centre: ArrayLike = (0, 0),
+    model: ModelFit | None = None,
 ) -> None:
-    """Write a table (.csv, .npz), a figure (.png, .svg, .pdf) or the whole analysis (.homotomo).
+    """Write a table (.csv, .npz), figure (.png, .svg, .pdf), report (.html) or .homotomo file.
 
     Args:
         path: its suffix picks the format. The file is written whole or not at all.
         data: the samples.
         estimates: any number of estimates made from them.
-        table: "grid", "radial", "circular", "coefficients", "rho" or "samples". By default the
-            grid, or the samples if there is no estimate.
+        table: "grid", "radial", "circular", "coefficients", "rho", "numbers" or "samples". By
+            default the grid, or the samples if there is no estimate.
         target: a state to show beside the estimates in maps and cuts.
-        extent, points: the maps' half-width and size, as in `on_grid`.
+        extent, points: the maps' half-width and size, as in `on_grid`. A figure by default
+            frames the state.
         through: the point (q, p) that the radial and the circular cut pass through.
+        panels: what a figure shows: any of "map", "surface", "cuts", "rho", "photons" and
+            "marginals".
+        columns: its width on a journal's page, 1 or 2.
+        guides: whether it draws the cuts' paths on the maps, and lines at zero.
+        centre: the point (q, p) in the middle of its maps.
+        model: a result of `fit`, for the report.
     """
     suffix = checked_suffix(path, table)
-    results = Results(data, estimates, target=target, extent=extent, points=points, through=through)
+    results = Results(
+        data, estimates, target=target, extent=extent, points=points, through=through, model=model
+    )
+    design = checked_design(panels, columns, guides, centre)
     require_writable(path)
-    write_atomically(path, export_bytes(results, suffix, table))
+    write_atomically(path, export_bytes(results, suffix, table, design))
 
 
-def export_bytes(results: Results, suffix: str, table: str | None = None) -> bytes:
+def export_bytes(
+    results: Results, suffix: str, table: str | None = None, design: Design = _USUAL
+) -> bytes:
     """The file with that suffix, such as ".pdf". `table` is as in `save`."""
     if suffix in _TABLE_WRITERS:
         usual = "grid" if results.estimates else "samples"
         return _TABLE_WRITERS[suffix](results, usual if table is None else table)
     if suffix == SUFFIX:
         return analysis_bytes(Analysis(results.data, tuple(map(Recipe.of, results.estimates))))
-    from homotomo.export.publication import figure_bytes  # loads matplotlib
+    # These load matplotlib.
+    from homotomo.export.builder.figure import figure_bytes
+    from homotomo.export.report import report_bytes
 
-    return figure_bytes(results, suffix.removeprefix("."))
+    if suffix == ".html":
+        return report_bytes(results, design)
+    return figure_bytes(results, design, suffix.removeprefix("."))
 
 
 def checked_suffix(path: PathLike, table: str | None) -> str:

@@ -42,7 +42,7 @@ class PaperFigure:
                 yield replace(sheet, title=self.title)
 
 
-def _brief(compute: Callable[..., Sheets], *arguments: Preset) -> _Compute:
+def _serial(compute: Callable[..., Sheets], *arguments: Preset) -> _Compute:
     """For a figure with too little work to share out or to cut short."""
     return lambda executor, quick: compute(*arguments)
 
@@ -61,14 +61,14 @@ FIGURES = {
             "The kernel of back-projection",
             "A higher cutoff makes the kernel narrower and taller, so it passes more detail and "
             "more noise.",
-            _brief(reconstructions.kernels),
+            _serial(reconstructions.kernels),
         ),
         PaperFigure(
             "mixture",
             3,
             "A single photon mixed with vacuum, from more and more samples",
             "Both methods reconstruct 0.8|1⟩⟨1| + 0.2|0⟩⟨0| from 5,000 to 320,000 samples.",
-            _brief(reconstructions.more_samples, MIXTURE),
+            _serial(reconstructions.more_samples, MIXTURE),
             MIXTURE,
         ),
         PaperFigure(
@@ -77,7 +77,7 @@ FIGURES = {
             "A thermal state, from more and more samples",
             "Both methods reconstruct a thermal state of one photon on average from 5,000 to "
             "320,000 samples.",
-            _brief(reconstructions.more_samples, THERMAL),
+            _serial(reconstructions.more_samples, THERMAL),
             THERMAL,
         ),
         PaperFigure(
@@ -86,7 +86,7 @@ FIGURES = {
             "Raising the resolution: photon-subtracted state (simulated stand-in)",
             "A higher M or cutoff adds noise to either method, on a simulated stand-in for the "
             "paper's experiment.",
-            _brief(reconstructions.more_resolution, EXPERIMENT),
+            _serial(reconstructions.more_resolution, EXPERIMENT),
             EXPERIMENT,
         ),
         PaperFigure(
@@ -95,7 +95,7 @@ FIGURES = {
             "Cuts through the series: photon-subtracted state (simulated stand-in)",
             "The series settles at a much lower N than M, on 200,000 samples of a simulated "
             "stand-in for the paper's experiment.",
-            _brief(reconstructions.cuts, EXPERIMENT_CUTS),
+            _serial(reconstructions.cuts, EXPERIMENT_CUTS),
             EXPERIMENT_CUTS,
         ),
         PaperFigure(
@@ -103,7 +103,7 @@ FIGURES = {
             7,
             "An odd cat state of three photons on average",
             "Both methods need high settings to reach the cat's negative value at the origin.",
-            _brief(reconstructions.beside_target, CAT),
+            _serial(reconstructions.beside_target, CAT),
             CAT,
         ),
         PaperFigure(
@@ -112,7 +112,7 @@ FIGURES = {
             "The statistical error at the origin",
             "The direct error falls as 1/√J and rises with M and the cutoff alike; the third state "
             "is a simulated stand-in for the paper's experiment.",
-            _brief(errors.sigma_against_samples),
+            _serial(errors.sigma_against_samples),
         ),
         PaperFigure(
             "convergence",
@@ -120,7 +120,7 @@ FIGURES = {
             "Convergence of the series at the origin",
             "From 100,000 samples W(0, 0) settles as M rises while its error grows; the second "
             "state is a simulated stand-in for the paper's experiment.",
-            _brief(errors.origin_against_order),
+            _serial(errors.origin_against_order),
         ),
         PaperFigure(
             "scatter",

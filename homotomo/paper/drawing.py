@@ -12,6 +12,9 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from homotomo.export.figures import heatmap, new_figure
 from homotomo.paper.sheet import Curve, Map, Plot, Sheet
 
+# Three labels with more letters than this would not fit across a figure.
+_LONG_LABEL = 30
+
 
 def draw(sheet: Sheet) -> Figure:
     """The panels in their grid, lettered, with a gap for each that is still to come."""
@@ -83,7 +86,7 @@ def _legends(figure: Figure, grid: list[Axes]) -> None:
     style: dict[str, Any] = {"frameon": False, "fontsize": "small", "handlelength": 3}
     if all(labels == entries[0][1] for _, labels in entries):
         handles, labels = entries[0]
-        across = 2 if max(map(len, labels)) > 30 else 3
+        across = 2 if max(map(len, labels)) > _LONG_LABEL else 3
         figure.legend(handles, labels, loc="outside lower center", ncols=across, **style)
         return
     for axes in grid:

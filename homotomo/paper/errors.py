@@ -42,7 +42,7 @@ def sigma_against_samples() -> Sheets:
             [[each.fit_summary(part).sigma(0, 0) for each in recipes] for part in summaries]
         )
         # A pale line over the series would look grey, so a dash marks the other cutoff.
-        *lines, low, high = _family(methods, sizes, sigma.T)
+        *lines, low, high = _curves_by_setting(methods, sizes, sigma.T)
         curves = (*lines, replace(low, strength=1.0), replace(high, dash="dashed"))
         return Plot(NAMES[preset.state], _SAMPLES, _SIGMA, curves, log="xy")
 
@@ -105,9 +105,9 @@ def distance_against_samples(
 def _scatter_plot(title: str, study: Scatter) -> Plot:
     K, running = study.running()
     ends = np.array([2.0, study.total])
-    direct = _family(_AT_ORIGIN, ends, study.direct * np.ones(2))
+    direct = _curves_by_setting(_AT_ORIGIN, ends, study.direct * np.ones(2))
     curves = (
-        *_family(_AT_ORIGIN, K, running[..., 0].T),
+        *_curves_by_setting(_AT_ORIGIN, K, running[..., 0].T),
         *(replace(curve, label="", dash="dashed", width=curve.width / 2) for curve in direct),
         Curve(r"Direct $\sigma_W$", ends[:0], ends[:0], "grey", "dashed"),
     )
@@ -128,7 +128,7 @@ def _distance_plots(study: Distances) -> Iterator[Plot]:
         yield Plot(f"{title}, {sets}", _SAMPLES, symbol, tuple(curves), log="xy")
 
 
-def _family(methods: list[dict[str, Any]], x: Floats, rows: Floats) -> tuple[Curve, ...]:
+def _curves_by_setting(methods: list[dict[str, Any]], x: Floats, rows: Floats) -> tuple[Curve, ...]:
     """A curve for each of `methods`, named by its M or k_c, and paler for the lower of them."""
     names = [each["method"] for each in methods]
     shades = {name: iter(strengths(names.count(name))) for name in names}

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
 from homotomo.analysis.distances import grid_distance, target_grid
 from homotomo.methods.backprojection.estimate import BackProjection, kernel
@@ -14,7 +16,7 @@ from homotomo.paper.sheet import Curve, Map, Plot, Sheets, panel_by_panel, stren
 from homotomo.states import State
 
 _POINTS = 201
-_CUT_RADIUS = 1.5
+_CUT_RADIUS = 1.5  # through the stand-in's lobes, where W varies most with the angle
 
 
 def kernels() -> Sheets:
@@ -55,8 +57,10 @@ def cuts(preset: Preset) -> Sheets:
     def panels() -> Iterator[Plot]:
         summary, L, N, M = preset.summary(), preset.L, preset.N, preset.M
         orders = {f"$N$ = {n}": Series(summary, L, n, M) for n in (0, 2, 4, N)}
-        curves = _along(circular_cut(_CUT_RADIUS, 0), orders, preset.target)
-        yield Plot(f"Circle of radius {_CUT_RADIUS}, $M$ = {M}", "Angle φ (rad)", "$W$", curves)
+        circle = circular_cut(_CUT_RADIUS, 0)
+        circle = circle._replace(coordinate=np.degrees(circle.coordinate))
+        curves = _along(circle, orders, preset.target)
+        yield Plot(f"Circle of radius {_CUT_RADIUS}, $M$ = {M}", "Angle φ (degrees)", "$W$", curves)
         orders = {f"$M$ = {m}": Series(summary, L, N, m) for m in (8, 12, 16, M)}
         curves = _along(radial_cut(1, 0, 3), orders, preset.target)
         yield Plot(f"Along the $q$ axis, $N$ = {N}", "$q$", "$W$", curves)

@@ -6,6 +6,9 @@ from typing import Literal
 
 from homotomo.support.arrays import Floats
 
+# The least strength of a colour that still shows in print.
+_PALEST = 0.38
+
 
 @dataclass(frozen=True, eq=False)
 class Map:
@@ -79,4 +82,4 @@ def panel_by_panel(panels: Iterable[Map | Plot], rows: int, columns: int) -> She
 
 def strengths(count: int) -> list[float]:
     """From pale to full, for rising values of one setting."""
-    return [1 - 0.62 * step / max(count - 1, 1) for step in reversed(range(count))]
+    return [1 - (1 - _PALEST) * step / max(count - 1, 1) for step in reversed(range(count))]

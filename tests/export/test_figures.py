@@ -1,17 +1,16 @@
-from concurrent.futures import ThreadPoolExecutor
+import io
+import math
 from xml.etree import ElementTree
 
 import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 
 import homotomo as ht
 from homotomo.export.figures import heatmap, literal, new_figure, render
-from homotomo.export.publication import figure_bytes, publication_figure
-from homotomo.export.results import Results
-from homotomo.methods.registry import METHODS
-from tests.export.examples import STATE, measured
+from homotomo.export.trend import trend_bytes, trend_figure
 
 
 def test_a_heatmap_has_q_across_p_upwards_and_zero_in_the_middle_of_its_scale():
@@ -36,41 +35,33 @@ def test_users_text_is_neither_mathtext_nor_markup():
         render(figure, "gif")
 
 
-def test_the_figure_shows_each_estimate_in_its_colour_with_its_errors():
-    data, estimates = measured()
-    results = Results(data, estimates, target=STATE, points=21, through=(0.6, 0.8))
-    figure = publication_figure(results)
-    *maps, radial, _ = figure.axes
-    assert len({axes.images[0].get_clim() for axes in maps}) == 1
-    assert "corrected for 90 %" in maps[3].get_title().replace("\n", " ")
-    labels = [text.get_text() for text in figure.legends[0].texts]
-    assert labels == ["Target", *(estimate.label for estimate in estimates)]
-    cut = results.radial
-    for estimate, axes, line, band in zip(
-        estimates, maps[1:], radial.lines[2:], radial.collections, strict=True
-    ):
-        W, sigma = estimate.wigner(cut.q, cut.p), estimate.sigma(cut.q, cut.p)
-        assert np.array_equal(axes.images[0].get_array(), estimate.on_grid(points=21).values)
-        assert line.get_color() == METHODS[estimate.method].colour
-        assert np.array_equal(line.get_ydata(), W)
-        assert band.get_paths()[0].vertices[:, 1].max() == pytest.approx((W + sigma).max())
+def test_zero_is_white():
+    image = heatmap(new_figure(1, 1).subplots(), np.arange(2.0), np.eye(2))
+    assert image.to_rgba(0.0) == pytest.approx((1, 1, 1, 1))
 
 
-@pytest.mark.parametrize(("count", "target"), [(1, None), (2, None), (3, STATE), (6, STATE)])
-def test_nothing_is_clipped_and_no_panels_overlap(count, target):
-    data, estimates = measured()
-    shown = (estimates[::-1] * 2)[:count]
-    figure = publication_figure(Results(data, shown, target=target, points=11))
-    renderer = FigureCanvasAgg(figure).get_renderer()
-    boxes = [part.get_tightbbox(renderer) for part in [*figure.axes, *figure.legends]]
-    for k, box in enumerate(boxes):
-        assert all(figure.bbox.padded(1).contains(*corner) for corner in box.get_points())
-        assert not any(box.padded(-1).overlaps(other) for other in boxes[:k])
+def test_a_pdf_has_truetype_fonts_while_the_global_settings_never_change():
+    seen = []
+
+    class Spy(Text):
+        def draw(self, renderer):
+            seen.append(mpl.rcParams["pdf.fonttype"])
+            super().draw(renderer)
+
+    figure = new_figure(2, 1)
+    figure.add_artist(Spy(0.5, 0.5, r"W and $\sigma_W$"))
+    content, theirs = render(figure, "pdf"), io.BytesIO()
+    assert b"/FontFile2" in content
+    assert b"/Type3" not in content
+    assert set(seen) == {3}
+    figure.savefig(theirs, format="pdf")
+    assert b"/Type3" in theirs.getvalue()
 
 
-def test_threads_draw_the_same_figure_and_leave_the_settings_alone():
-    data, estimates = measured()
-    results, before = Results(data, estimates[:1], points=11), dict(dict.items(mpl.rcParams))
-    with ThreadPoolExecutor(3) as pool:
-        assert len(set(pool.map(figure_bytes, [results] * 3, ["pdf"] * 3))) == 1
-    assert dict(dict.items(mpl.rcParams)) == before
+def test_a_trend_has_a_bar_for_each_known_error():
+    figure = trend_figure([5, 10, 20], [0.1, -0.1, 0.2], [0.01, math.nan, 0.03], "$ mW", "W(0,0)")
+    (bars,) = figure.axes[0].collections
+    np.testing.assert_allclose(
+        bars.get_segments(), [[(5, 0.09), (5, 0.11)], [(20, 0.17), (20, 0.23)]]
+    )
+    assert trend_bytes(["$a", "b"], [1, math.nan], [0, 0], "", "", "png").startswith(b"\x89PNG")

@@ -1,0 +1,113 @@
+"""The panels drawn once for each subject: the map, the surface over its shadow, and ρ."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LightSource, Normalize
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
+
+from homotomo.analysis.cuts import Cut
+from homotomo.export.figures import DIVERGING, FONT, SEQUENTIAL, heatmap, style
+from homotomo.support.arrays import Floats
+
+# A surface has at most this many facets a side: enough for fringes, and quick to draw.
+_FACETS = 100
+# Low enough to look under the plane W = 0, where the negative parts are.
+_ELEVATION, _AZIMUTH = 17, -55
+# Matplotlib leaves room round 3-D axes for a vertical one, which these do without.
+_ZOOM = 1.1
+# Ticks stay this fraction of a map's width from its edges, clear of its neighbour's.
+_TICK_MARGIN = 0.03
+# The shadow lies this far under the lowest W, as a fraction of the range of W.
+_SHADOW_GAP = 0.45
+# The brightness of a facet that faces away from the light.
+_AMBIENT = 0.68
+# The flat part is this opaque, and the surface is solid from this fraction of the largest |W|.
+_FLAT_OPACITY, _SOLID_FROM = 0.3, 0.12
+
+
+def draw_map(axes: Axes, q: Floats, p: Floats, W: Floats, limit: float, guides: list[Cut]) -> None:
+    """W[p, q], with the paths of any cuts."""
+    heatmap(axes, q, W, limit, p_axis=p)
+    for cut in guides:
+        axes.plot(cut.q, cut.p, color="0.25", lw=0.4, ls=(0, (4, 3)), scalex=False, scaley=False)
+    margin = _TICK_MARGIN * (q[-1] - q[0])
+    for axis, values in ((axes.xaxis, q), (axes.yaxis, p)):
+        ticks = np.array(_few_ticks(6).tick_values(values[0], values[-1]))
+        axis.set_ticks(ticks[(ticks > values[0] + margin) & (ticks < values[-1] - margin)])
+
+
+def draw_surface(axes: Any, q: Floats, p: Floats, W: Floats, low: float, high: float) -> None:
+    """W[p, q] above its own map, on 3-D `axes` that span W from `low` to `high`."""
+    stride, limit = -(-q.size // (_FACETS + 1)), max(high, -low)
+    floor = low - _SHADOW_GAP * (high - low)
+    (Q, P), W = np.meshgrid(q[::stride], p[::stride]), W[::stride, ::stride]
+    middle = (W[1:, 1:] + W[1:, :-1] + W[:-1, 1:] + W[:-1, :-1]) / 4
+    colours = DIVERGING(Normalize(-limit, limit)(middle))
+    axes.add_collection3d(_facets(Q, P, np.full_like(W, floor), colours, 1), autolim=False)
+    edge = np.array([[0, 0, -1, -1, 0], [0, -1, -1, 0, 0]])
+    axes.plot(Q[0, edge[0]], P[edge[1], 0], floor, color="0.5", lw=0.4, zorder=2)
+    steepness = (q[-1] - q[0]) / (high - floor)
+    step = stride * (q[1] - q[0])
+    light = LightSource(azdeg=_AZIMUTH + 250, altdeg=55).hillshade(middle, steepness, step, step)
+    colours[..., :3] *= _AMBIENT + (1 - _AMBIENT) * light[..., None]
+    colours[..., 3] = np.interp(np.abs(middle), (0, _SOLID_FROM * limit), (_FLAT_OPACITY, 1))
+    axes.add_collection3d(_facets(Q, P, W, colours, 3), autolim=False)
+    axes.set(xlim=(q[0], q[-1]), ylim=(p[0], p[-1]), zlim=(floor, high))
+    axes.view_init(_ELEVATION, _AZIMUTH)
+    axes.set_box_aspect((1, 1, 1), zoom=_ZOOM)
+    axes.grid(False)
+    axes.patch.set_visible(False)
+    axes.set_xlabel("$q$", labelpad=-9)
+    axes.set_ylabel("$p$", labelpad=-9)
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.pane.set_visible(False)
+        axis.line.set_linewidth(0.5)
+        axis.set_major_locator(_few_ticks(3, prune="both"))
+    # The colour bar beside it is the scale of W.
+    axes.zaxis.line.set_visible(False)
+    axes.set_zticks([])
+    axes.tick_params(pad=-4, labelsize=FONT - 1)
+
+
+def draw_matrix(axes: Axes, size: Floats, limit: float) -> None:
+    """|ρ[m, n]|, laid out as a matrix is written."""
+    axes.imshow(size, cmap=SEQUENTIAL, vmin=0, vmax=limit, origin="upper", interpolation="none")
+    axes.set(xlabel="$n$", ylabel="$m$")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(_few_ticks(integer=True))
+
+
+def add_colour_bar(axes: Axes, width: float, limit: float, of_matrix: bool) -> None:
+    """At the right of `axes`, which are `width` inches wide."""
+    scale = ScalarMappable(
+        Normalize(0 if of_matrix else -limit, limit), SEQUENTIAL if of_matrix else DIVERGING
+    )
+    box = axes.get_position(original=True)
+    inch = box.width / width
+    place = axes.figure.add_axes((box.x1 + 0.06 * inch, box.y0, 0.07 * inch, box.height))
+    bar = axes.figure.colorbar(scale, cax=place, ticks=_few_ticks(4))
+    bar.set_label(r"$|\rho_{mn}|$" if of_matrix else "$W$", labelpad=1)
+    style(place)
+
+
+def _facets(Q: Floats, P: Floats, Z: Floats, colours: Floats, zorder: int) -> Poly3DCollection:
+    """Made at once, where `plot_surface` would loop over them."""
+    points = np.stack([Q, P, Z], axis=-1)
+    corners = np.stack([points[:-1, :-1], points[:-1, 1:], points[1:, 1:], points[1:, :-1]], axis=2)
+    return Poly3DCollection(
+        corners.reshape(-1, 4, 3),
+        facecolors=colours.reshape(-1, 4).copy(),
+        linewidth=0,
+        antialiased=False,
+        rasterized=True,
+        clip_on=False,
+        zorder=zorder,
+    )
+
+
+def _few_ticks(most: int = 5, **options: Any) -> MaxNLocator:
+    return MaxNLocator(most, steps=[1, 2, 3, 5, 10], **options)
