@@ -9,7 +9,6 @@ import threading
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
@@ -106,6 +105,10 @@ def render(figure: Figure, format: str, dpi: int = DPI) -> bytes:
         raise InputError(f"A figure is saved as png, svg or pdf, not {format!r}.")
     stream = io.BytesIO()
     with _DRAWING:
-        canvas = pdf_canvas()(figure) if format == "pdf" else FigureCanvasBase(figure)
-        canvas.print_figure(stream, format=format, dpi=dpi, metadata=_METADATA[format])
+        own = figure.canvas
+        canvas = pdf_canvas()(figure) if format == "pdf" else own
+        try:
+            canvas.print_figure(stream, format=format, dpi=dpi, metadata=_METADATA[format])
+        finally:
+            figure.set_canvas(own)
     return stream.getvalue()

@@ -71,7 +71,8 @@ def _numbers(results: Results) -> Iterator[str]:
     yield _tag("h2", "Numbers")
     for estimate in results.estimates:
         target = results.target_of(estimate)
-        table = Tabulation(estimate, target, results.data).finished()
+        error = results.efficiency_error
+        table = Tabulation(estimate, target, results.data, efficiency_error=error).finished()
         yield _tag("h3", estimate.label)
         yield _table(HEADER, list(table.cells()))
         before = "The target is taken before the loss that is corrected for."

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
+from homotomo.analysis.intervals import checked_efficiency_error
 from homotomo.analysis.model.result import ModelFit
 from homotomo.analysis.target import target_before_loss
 from homotomo.data.quadratures import Quadratures
@@ -31,6 +32,7 @@ class Results:
         points: along each side of a map.
         through: the point (q, p) that both cuts pass through.
         model: a fit to the samples, for the report.
+        efficiency_error: the standard error of the efficiency, for tables of numbers.
     """
 
     def __init__(
@@ -43,6 +45,7 @@ class Results:
         points: int = POINTS,
         through: ArrayLike = THROUGH,
         model: ModelFit | None = None,
+        efficiency_error: float = 0.0,
     ) -> None:
         if not isinstance(data, Quadratures):
             raise InputError(
@@ -59,6 +62,7 @@ class Results:
         if not isinstance(model, ModelFit | None):
             raise InputError(f"model must be a result of ht.fit, not {type(model).__name__}.")
         self.data, self.estimates, self.target, self.model = data, tuple(estimates), target, model
+        self.efficiency_error = checked_efficiency_error(efficiency_error)
         self.stated_extent, self.points, self.through = checked_region(extent, points, through)
         self.extent = self.stated_extent or default_extent(data.summary)
 

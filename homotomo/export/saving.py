@@ -40,6 +40,7 @@ def save(
     guides: bool = True,
     centre: ArrayLike = (0, 0),
     model: ModelFit | None = None,
+    efficiency_error: float = 0.0,
 ) -> None:
     """Write a table (.csv, .npz), figure (.png, .svg, .pdf), report (.html) or .homotomo file.
 
@@ -59,10 +60,18 @@ def save(
         guides: whether it draws the cuts' paths on the maps, and lines at zero.
         centre: the point (q, p) in the middle of its maps.
         model: a result of `fit`, for the report.
+        efficiency_error: as in `assess`, for the table of numbers and the report.
     """
     suffix = checked_suffix(path, table)
     results = Results(
-        data, estimates, target=target, extent=extent, points=points, through=through, model=model
+        data,
+        estimates,
+        target=target,
+        extent=extent,
+        points=points,
+        through=through,
+        model=model,
+        efficiency_error=efficiency_error,
     )
     design = checked_design(panels, columns, guides, centre)
     require_writable(path)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from homotomo.data.summary import Summary
 from homotomo.states import NAMED, State
@@ -20,7 +21,7 @@ class Preset:
     """
 
     state: str
-    values: Mapping[str, float | str]
+    values: Mapping[str, Any]
     J: int
     N: int
     M: int
