@@ -1,9 +1,36 @@
+const HEADER = `<div role="status"></div>
+  <button title="Show the link to this page, and its QR code.">Share</button>
+  <button title="Large maps, one cut and few sliders, for a projector."></button>
+  <dialog aria-label="Link to this page"><div></div><form method="dialog"><button>Done</button></form></dialog>`
+
+function save(name, content) {
+  const link = document.createElement("a")
+  link.href = URL.createObjectURL(new Blob([content]))
+  link.download = name
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+}
+
 export function render({ model, view }) {
-  const status = document.createElement("div")
-  status.setAttribute("role", "status")
-  const say = () => (status.textContent = model.status)
-  model.on("status", say)
-  say()
+  const request = (request, text = "") => model.send_msg({ request, text })
+  const header = document.createElement("header")
+  header.innerHTML = HEADER
+  const [status, share, present, dialog] = header.children
+  const follow = () => {
+    status.textContent = model.status
+    present.textContent = model.presenting ? "Stop presenting" : "Present"
+  }
+  for (const name of ["status", "presenting"]) model.on(name, follow)
+  follow()
+  share.onclick = () => request("share", location.origin + location.pathname)
+  present.onclick = () => request("present")
+  dialog.onclick = (event) => (event.target == dialog ? dialog.close() : copyIfAsked(event))
+
+  followAddress(model, (query) => request("return", query))
+
+  const narrow = matchMedia("(max-width: 700px)")
+  narrow.onchange = () => request("narrow", narrow.matches ? "true" : "")
+  if (narrow.matches) narrow.onchange()
 
   // Bokeh paints in the next animation frame, so the one after that follows the paint.
   const echo = () => {
@@ -13,25 +40,17 @@ export function render({ model, view }) {
   model.on("frame", echo)
   echo()
 
-  // Replacing the address, and only now and then, keeps a drag out of the browser's history.
-  let timer
-  const address = () => {
-    clearTimeout(timer)
-    timer = setTimeout(() => history.replaceState(null, "", `?${model.query}`), 200)
-  }
-  model.on("query", address)
-  if (model.query) address()
-
   addEventListener("beforeunload", (event) => {
     if (model.unsaved && !lost.isConnected) event.preventDefault()
   })
 
-  model.on("msg:custom", ({ name, content }) => {
-    const link = document.createElement("a")
-    link.href = URL.createObjectURL(new Blob([content]))
-    link.download = name
-    link.click()
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+  model.on("msg:custom", ({ name, content, label, html }) => {
+    if (name) save(name, content)
+    if (label) pointOut(label)
+    if (html) {
+      dialog.firstChild.innerHTML = html
+      dialog.showModal()
+    }
   })
 
   const lost = document.createElement("div")
@@ -41,5 +60,5 @@ export function render({ model, view }) {
   lost.innerHTML = "The connection to homotomo is lost, so the pictures no longer follow the " +
     'controls. <a href="" style="color:inherit">Reload</a> to carry on with the same settings.'
   view.model.document.on_event("connection_lost", () => document.body.append(lost))
-  return status
+  return header
 }

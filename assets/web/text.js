@@ -1,25 +1,27 @@
-function copy(button, pre) {
-  // navigator.clipboard needs HTTPS, which a server on a lab's network does not have.
-  const area = document.body.appendChild(document.createElement("textarea"))
-  area.value = pre.textContent
-  area.select()
-  button.textContent = document.execCommand("copy") ? "Copied" : "Select and copy"
-  area.remove()
-  button.focus()
-}
-
 export function render({ model }) {
   const box = document.createElement("div")
+  box.addEventListener("click", copyIfAsked)
   box.addEventListener("click", ({ target }) => {
-    if (target.matches(".snippet button")) copy(target, target.nextElementSibling)
     const button = target.closest("[data-action]")
     if (button) model.send_msg(button.dataset.action)
   })
+  // A button that was replaced between its press and its release would miss the click.
+  let pressed = false, written
+  box.addEventListener("pointerdown", ({ target }) => {
+    if (!target.closest("button")) return
+    pressed = true
+    const release = () => setTimeout(() => ((pressed = false), write()), 50)
+    for (const name of ["pointerup", "pointercancel"]) addEventListener(name, release, { once: true })
+  })
   const write = () => {
+    if (pressed || written === model.html) return
+    written = model.html
     // A button that is written anew keeps the keyboard's focus.
     const focused = box.querySelector(":focus")?.dataset.action
     box.innerHTML = model.html
     if (focused) box.querySelector(`[data-action="${CSS.escape(focused)}"]`)?.focus()
+    const tab = box.querySelector("[aria-selected=true]")
+    if (tab) requestAnimationFrame(() => tab.scrollIntoView({ inline: "center", block: "nearest" }))
     box.querySelectorAll(".problem, .unusable").forEach((line) => line.setAttribute("role", "alert"))
     box.querySelectorAll(".link pre").forEach((pre) => {
       pre.textContent = location.origin + location.pathname + pre.textContent

@@ -98,7 +98,7 @@ def test_a_lecturer_plays_a_lesson_and_shares_it(visit):
     visitor.press("Play")
     visitor.until(lambda: visitor.column("noise series", "x").max() > 300)
     visitor.press("Pause")
-    visitor.sees("Play")
+    visitor.sees("of 20,000 samples so far")
     visitor.open_tab("Export")
     link = visitor.sees("?state=mixture").partition("?")[2]
     upto = int(dict(parse_qsl(link))["upto"])

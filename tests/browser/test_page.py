@@ -58,7 +58,7 @@ def test_a_drag_moves_the_picture_and_its_last_value_wins(visit):
     assert 20 < M < 30
     visitor.shows("map series", series(8, M).values)
     visitor.until(lambda: visitor.query["M"] == str(M))
-    assert visitor.page.evaluate("history.length") == history
+    assert visitor.page.evaluate("history.length") == history + 1
 
     visitor.control("slider", "Angular order N").press("ArrowRight")
     visitor.shows("map series", series(9, M).values)

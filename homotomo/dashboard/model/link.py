@@ -21,13 +21,6 @@ _ALWAYS = ("J", "seed", *ORDERS)
 _SWITCHES = {"true": True, "1": True, "false": False, "0": False}
 
 
-def state_parameters(kind: type[State]) -> list[str]:
-    """The names of a state's own parameters, then `rotation` and `loss`."""
-    return sorted(
-        (name for name in kind.param if name != "name"), key=lambda name: name in State.param
-    )
-
-
 def state_key(state: State) -> str:
     """The short name of a named state."""
     return next(key for key, kind in NAMED.items() if kind is type(state))
@@ -37,7 +30,7 @@ def to_query(values: Mapping[str, Any]) -> dict[str, str]:
     """The pairs that restore these settings. An order that follows the data is left out."""
     state = values["state"]
     pairs = {"state": state_key(state)}
-    for name in state_parameters(type(state)):
+    for name in state.parameter_names():
         if name not in State.param or getattr(state, name) or state.param[name].default:
             pairs[_PREFIX + name] = getattr(state, name)
     for name in _PLAIN:
@@ -71,7 +64,7 @@ def from_query(
             if name == "state":
                 if str(value) not in NAMED:
                     raise InputError(f"state must be one of {', '.join(NAMED)}, not {value!r}.")
-            elif name != own and own in state_parameters(kind):
+            elif name != own and own in kind.parameter_names():
                 of_state[own] = _parsed(name, kind.param[own], value)
             elif name in _PLAIN:
                 values[name] = _parsed(name, Settings.param[name], value)
@@ -89,7 +82,7 @@ def checked_setting(name: str, declared: Any, value: object) -> object:
     if name == "phases" and value == 1:
         raise InputError("One phase does not determine W: take 2 or more, or 0 for random phases.")
     if isinstance(declared, param.String):
-        if not (isinstance(value, str) and re.match(declared.regex, value)):
+        if not (isinstance(value, str) and re.match(str(declared.regex), value)):
             raise InputError(f"{name} must be {declared.doc}, not {value!r}.")
         return value
     return checked(name, declared, value)

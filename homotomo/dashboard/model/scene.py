@@ -6,13 +6,17 @@ from typing import Any, TypeVar, cast
 
 from homotomo.analysis.distances import grid_points
 from homotomo.analysis.framing import frame_of_samples, frame_of_state
-from homotomo.dashboard.model.settings import setting_name
+from homotomo.analysis.target import target_before_loss
+from homotomo.dashboard.model.settings import MOST_PRESENTED, TARGET, setting_name
 from homotomo.dashboard.model.sources import Measurement, Simulation
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate, Grid
 from homotomo.methods.registry import METHODS
 from homotomo.states import State
 from homotomo.support.doubts import Doubt, as_doubts, unusable
+
+Window = tuple[float, float, float, float]
+"""The least and greatest q, then the least and greatest p."""
 
 _T = TypeVar("_T")
 _MAX_POINTS = 401  # a side; a larger map is too slow to send with every step of a slider
@@ -46,7 +50,10 @@ class Scene:
 
     Attributes:
         target: the state to compare with, if there is one.
-        methods: the names of the methods on show.
+        methods: the names of the methods that are switched on.
+        mode: what the maps show: the `show` setting, or W if there is no target to subtract.
+        possible_maps, maps: the target and the methods that could have a map, and those that do.
+        in_view: the methods among `maps`.
         extent, points: half the width of the maps, and their pixels a side.
     """
 
@@ -61,6 +68,13 @@ class Scene:
         self.simulated = isinstance(source, Simulation)
         self.target: State | None = values["state"] if self.simulated or values["compare"] else None
         self.methods = [name for name in METHODS if values.get(name, True)]
+        lacking = values["show"] == "difference" and self.target is None
+        self.mode: str = "wigner" if lacking else values["show"]
+        has_target_map = self.target is not None and self.mode == "wigner"
+        self.possible_maps = (*[TARGET] * has_target_map, *self.methods)
+        wanted = tuple(name for name in self.possible_maps if name not in values["hide"].split(","))
+        self.maps = (wanted or self.possible_maps)[: MOST_PRESENTED if values["present"] else None]
+        self.in_view = [name for name in self.maps if name != TARGET]
         self.extent = source.extent
         self.points = min(grid_points(self.extent), _MAX_POINTS)
         self.settings = {name: _settings_of(name, values) for name in self.methods}
@@ -85,8 +99,8 @@ class Scene:
         return min(max(frames), self.extent)
 
     @property
-    def window(self) -> tuple[float, float, float, float]:
-        """What the maps show, as (least q, greatest q, least p, greatest p). It is square."""
+    def window(self) -> Window:
+        """The square that the maps show."""
         q, p, half = self["zoom_q"], self["zoom_p"], max(self["zoom"] or self.frame, _NARROWEST)
         return q - half, q + half, p - half, p + half
 
@@ -140,19 +154,19 @@ class Scene:
         )
 
     def target_of(self, method: str) -> State | None:
-        """What the method should find: for a simulation corrected for loss, the state before it."""
-        efficiency = self.settings[method].get("efficiency", 1)
-        if self.target is None or not self.simulated or efficiency == 1:
-            return self.target
-        return self.target.replaced(loss=max(1 - (1 - self.target.loss) / efficiency, 0))
+        """What the method should find: the target, before any loss that the method corrects."""
+        return self.target and target_before_loss(self.target, self.settings[method])
+
+    @property
+    def corrects_loss(self) -> bool:
+        """Whether any method that is switched on corrects for a stated efficiency."""
+        return any(settings.get("efficiency", 1) < 1 for settings in self.settings.values())
 
     def label(self, method: str) -> str:
-        """The method's name. Beside a result corrected for loss, it says that it is not."""
-        corrected = [name for name in self.methods if self.settings[name].get("efficiency", 1) < 1]
-        title = METHODS[method].kind.title
-        if method in corrected:
-            return f"{title}, corrected for η={self.settings[method]['efficiency']:g}"
-        return f"{title}, uncorrected" if corrected else title
+        """The estimate's label. Beside a result corrected for loss, it says that it is not."""
+        kind = METHODS[method].kind
+        label = self.estimate(method).label if self.has_values(method) else kind.title
+        return label + ", uncorrected" * (kind.linear and self.corrects_loss)
 
     def _readiness(self, method: str) -> int:
         if METHODS[method].kind.linear:

@@ -14,10 +14,14 @@ from homotomo.methods.series.estimate import MAX_L, MAX_M, MAX_N, MIN_L
 from homotomo.states import NAMED, State
 
 ORDERS = ("L", "N", "M", "kc")
+TARGET = "target"
+MAPS = (TARGET, *METHODS)
+MOST_PRESENTED = 2  # more maps than this are too small to see from the back of a room
 ZOOM = ("zoom", "zoom_q", "zoom_p")
 FARTHEST = 30
 """The largest q or p that the cuts or the zoom may be centred on."""
 
+_MAP = f"({'|'.join(MAPS)})"
 _RUN = "[A-Za-z0-9_-]{1,80}"
 # A method's keyword has its own name on the page where another method had the keyword first.
 _RENAMED = {("maxlik", "shrink"): "shrink_maxlik"}
@@ -139,6 +143,15 @@ class Settings(param.Parameterized):
         softbounds=(0.3, 1),
         step=0.01,
     )
+    efficiency_error = _number(
+        0.0,
+        "± efficiency",
+        "The standard error of the efficiency: it widens the 95 % intervals, and moves no "
+        "estimate.",
+        bounds=(0, 0.25),
+        softbounds=(0, 0.1),
+        step=0.005,
+    )
     shrink_maxlik = _switch(
         "Shrink the fit", "Damp the parts of the fitted state that noise outweighs."
     )
@@ -148,6 +161,9 @@ class Settings(param.Parameterized):
         "Show",
         "The Wigner function, its error against the target, its standard error, or their ratio.",
     )
+    hide = _text(f"{_MAP}(,{_MAP})*", "Hidden maps", f"some of {', '.join(MAPS)}, joined by commas")
+    surface = _switch("3-D", "Show each map as a surface, which a drag turns.")
+    present = _switch("Present", "Large maps, one cut and few sliders, for a projector.")
     q = _coordinate(0.0, "Cut through q", "The q of the point that both cuts pass through.")
     p = _coordinate(1.2, "Cut through p", "The p of the point that both cuts pass through.")
     zoom = _number(
@@ -193,7 +209,7 @@ class Settings(param.Parameterized):
     m = _number(
         3, "Radial order m", "How often the term changes sign along a radius.", bounds=(0, 15)
     )
-    tab = param.Selector(objects=list(TAB_OF), default="explore", doc="The tab that is open.")
+    tab: Any = param.Selector(objects=list(TAB_OF), default="explore", doc="The tab that is open.")
     run = _text(_RUN, "Run", "the name of a kept run, in letters, digits, - and _")
     runs = _text(f"{_RUN}(,{_RUN})*", "Runs", "names of kept runs, joined by commas")
     lesson = _number(0, "Lesson", "The lesson that is open; 0 is none.", bounds=(0, 99))
@@ -204,6 +220,7 @@ class Settings(param.Parameterized):
         self.param.watch(self._pin_orders, list(ORDERS))
         self.param.watch(self._show_all_samples, ["J", "source"])
         self.param.watch(self._show_its_matrix, "maxlik")
+        self.param.watch(self._show_its_map, ["maxlik", "compare"])
         self.param.watch(self._frame_other_samples, ["source", "state"])
 
     def values(self) -> dict[str, Any]:
@@ -217,8 +234,11 @@ class Settings(param.Parameterized):
 
     def restore(self, values: Mapping[str, Any]) -> None:
         """Start again from the defaults and `values`. Orders left out follow the data."""
-        automatic = tuple(name for name in ORDERS if name not in values)
-        self.adopt({**DEFAULTS, "automatic": automatic, **values})
+        self.adopt(restored_values(values))
+
+    def unhide(self, name: str) -> None:
+        """Let the map of a method, or of the target, be shown."""
+        self.hide = ",".join(other for other in self.hide.split(",") if other != name)
 
     def frame_state(self) -> None:
         """Undo any zoom."""
@@ -246,6 +266,11 @@ class Settings(param.Parameterized):
         ):
             self.frame_state()
 
+    def _show_its_map(self, *events: Any) -> None:
+        for event in events:
+            if self._by_hand and event.new:
+                self.unhide(TARGET if event.name == "compare" else event.name)
+
     def _show_its_matrix(self, *_: object) -> None:
         if self._by_hand and (self.maxlik or self.matrix == "maxlik"):
             self.matrix = "maxlik" if self.maxlik else "series"
@@ -253,3 +278,8 @@ class Settings(param.Parameterized):
 
 NAMES = tuple(name for name in Settings.param if name != "name")
 DEFAULTS = {name: Settings.param[name].default for name in NAMES}
+
+
+def restored_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Every setting: `values`, and defaults for the rest. Orders left out follow the data."""
+    return {**DEFAULTS, "automatic": tuple(name for name in ORDERS if name not in values), **values}

@@ -30,6 +30,8 @@ class Store(param.Parameterized):
     asked: Any = param.Parameter((), doc="Options whose controls a remedy has just led to.")
     failures: Any = param.Parameter((), doc="Why parts of the page are out of date.")
     dark: Any = param.Boolean(False)
+    narrow: Any = param.Boolean(False, doc="Whether the screen is as narrow as a phone's.")
+    unfolded: Any = param.Boolean(False, doc="Whether the rare controls are on show.")
 
     def __init__(self) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
@@ -47,8 +49,19 @@ class Store(param.Parameterized):
             self.settings.frame_state()
 
     def values(self) -> dict[str, Any]:
-        """The settings, the theme and the server's load, as they are now."""
-        return {**self.settings.values(), "dark": self.dark, "crowded": crowd.crowded()}
+        """The settings, the theme, the screen and the server's load, as they are now."""
+        around = {"dark": self.dark, "narrow": self.narrow, "crowded": crowd.crowded()}
+        return self.settings.values() | around
+
+    @property
+    def has_samples(self) -> bool:
+        """Whether there is anything to reconstruct."""
+        return self.settings.source == "simulated" or self.measurement is not None
+
+    @property
+    def arrived(self) -> int:
+        """How many of a simulation's J samples the page shows."""
+        return _simulation(self.settings.values()).upto
 
     async def scene(self, say: Callable[[str], None]) -> Scene | None:
         """The scene for the settings as they are now, or None if there are no samples to show."""

@@ -2,55 +2,50 @@
 
 import asyncio
 import math
+from typing import Any
+
+import param
 
 from homotomo.dashboard.model.store import FIRST_SAMPLES, Store
 from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.widgets.controls import button
 
-_GROWTH = 1.12
+_GROWTH = 1.12  # of the samples with each frame, which makes three seconds a decade
 _FRAME_SECONDS = 0.15
 
 
-class Player:
+class Player(param.Parameterized):
     """Steps the `upto` setting towards J. The orders stay those that suit all J samples."""
 
+    playing: Any = param.Parameter(None, doc="Stands for the play that is under way, if any.")
+
     def __init__(self, store: Store, updater: Updater) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
         self._settings, self._updater = store.settings, updater
-        self._run: object | None = None
-        self._play = button(
-            "Play",
-            "The samples accumulate, and W emerges from the noise.",
-            self._toggle,
-            icon="play_arrow",
-        )
-        reset = button("Reset", "Go back to the first few samples.", self._reset)
-        self.buttons = [self._play, reset]
 
-    def _toggle(self) -> None:
-        if self._run is not None:
-            self._pause()
-            return
-        self._run = object()
-        self._play.param.update(label="Pause", icon="pause")
-        self._settings.upto = self._settings.upto or FIRST_SAMPLES
-        self._updater.spawn(self._playing(self._run))
+    def toggle(self) -> None:
+        """Play from where the samples have got to, or pause."""
+        self.playing = None if self.playing else object()
+        if self.playing:
+            self._settings.upto = self._settings.upto or FIRST_SAMPLES
+            self._updater.spawn(self._play(self.playing))
 
-    def _pause(self) -> None:
-        self._run = None
-        self._play.param.update(label="Play", icon="play_arrow")
+    def reset(self) -> None:
+        """Pause at the first few samples."""
+        self.playing, self._settings.upto = None, FIRST_SAMPLES
 
-    def _reset(self) -> None:
-        self._pause()
-        self._settings.upto = FIRST_SAMPLES
+    def finish(self) -> None:
+        """Stop, with all the samples."""
+        self.playing, self._settings.upto = None, 0
 
-    async def _playing(self, run: object) -> None:
+    async def _play(self, play: object) -> None:
         def step() -> None:
-            if self._run is run:
-                more = math.ceil(self._settings.upto * _GROWTH)
-                self._settings.upto = more if more < self._settings.J else 0
-                if not self._settings.upto:
-                    self._pause()
+            if self.playing is not play:
+                return
+            if 0 < (more := math.ceil(self._settings.upto * _GROWTH)) < self._settings.J:
+                self._settings.upto = more
+            else:
+                self.finish()
 
-        while self._run is run:
+        while self.playing is play:
             await asyncio.gather(self._updater.drawn(), asyncio.sleep(_FRAME_SECONDS))
             await self._updater.apply(step)

@@ -81,7 +81,7 @@ class Studies:
             updater,
             "Is σ_W honest? The scatter of W between data sets",
             _plan_scatter,
-            lambda scene: (scene.source.key, scene.settings),
+            lambda scene: (_all_samples(scene), scene.settings),
         )
         self._distance = _Section(
             updater,
@@ -109,6 +109,11 @@ class Studies:
         self._distance.job.button.disabled = not simulated
 
 
+def _all_samples(scene: Scene) -> object:
+    """Stands for the samples of a study, which takes all J even while Play shows only some."""
+    return scene.source.whole if isinstance(scene.source, Simulation) else scene.source.key
+
+
 def _plan_scatter(scene: Scene) -> tuple[Stages, Draw]:
     source, methods = scene.source, _methods(scene, ())
     shared = {"points": [(0, 0), scene.point], "K": scene["K"], "seed": scene["seed"]}
@@ -117,9 +122,9 @@ def _plan_scatter(scene: Scene) -> tuple[Stages, Draw]:
         about = f"Resamplings of {len(source.data):,} measured samples"
     else:
         study = partial(
-            iter_monte_carlo, source.state, source.upto, methods, phases=source.phases, **shared
+            iter_monte_carlo, source.state, source.J, methods, phases=source.phases, **shared
         )
-        about = f"{source.state.label}; J = {source.upto:,}"
+        about = f"{source.state.label}; J = {source.J:,}"
     return lambda executor: study(executor=executor), partial(_draw_scatter, about, scene["dark"])
 
 

@@ -1,6 +1,6 @@
 """Buttons written as markup. Any number of them cost a page no more than one piece of text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
 
@@ -15,7 +15,7 @@ class Actions(Text):
         super().__init__(html, **options)
         self._act = act
 
-    def _handle_msg(self, value: object) -> None:
+    def received(self, value: object) -> None:
         # A click may arrive after its button has gone.
         if _attribute(value) in self.html:
             self._act(str(value))
@@ -29,6 +29,16 @@ def action(
     attributes += f' aria-pressed="{str(pressed).lower()}"' * (pressed is not None)
     attributes += f' aria-label="{escape(name)}"' * bool(name)
     return Html(f"<button{attributes}>{text(label)}</button>")
+
+
+def tab_strip(titles: Mapping[str, str], chosen: str) -> Html:
+    """Tabs for `Actions`, from their titles by name."""
+    tabs = "".join(
+        f'<button role="tab" aria-selected="{str(name == chosen).lower()}"{_attribute(name)}>'
+        f"{text(title)}</button>"
+        for name, title in titles.items()
+    )
+    return Html(f'<div role="tablist">{tabs}</div>')
 
 
 def _attribute(value: object) -> str:

@@ -4,9 +4,9 @@ from functools import cache
 
 from bokeh.palettes import Cividis256, interp_palette
 
+from homotomo.dashboard.model.settings import TARGET as TARGET
 from homotomo.methods.registry import METHODS
 
-TARGET = "target"
 GUIDE = "#888888"
 ACCENT = "#CC79A7"
 

@@ -6,6 +6,7 @@ logarithmic nor labelled for screen readers.
 
 import asyncio
 import contextlib
+from collections.abc import Callable
 from typing import Any
 
 import param
@@ -22,7 +23,7 @@ class Text(hooks.Component):
     html = param.String("")
     dimmed = param.Boolean(False, doc="Whether the text is out of date.")
 
-    script = asset_text("web/text.js")
+    script = asset_text("web/copy.js") + asset_text("web/text.js")
     css = asset_text("web/text.css")
 
     def __init__(self, html: str = "", **options: Any) -> None:
@@ -43,6 +44,7 @@ class Slider(hooks.Component):
     end = param.Number(1)
     step = param.Number(1)
     logarithmic = param.Boolean(False)
+    whole = param.Boolean(False)
     caption = param.String("")
     tooltip = param.String("")
     colour = param.String("")
@@ -52,7 +54,11 @@ class Slider(hooks.Component):
 
 
 class Bridge(hooks.Component):
-    """The page's line to its browser: the address bar, downloads, painting, and a status line."""
+    """The page's line to its browser: the address bar, downloads, painting, and the header's items.
+
+    Attributes:
+        requests: what to do, by name, with the text of each request that the browser makes.
+    """
 
     status = param.String("", doc="What the server is busy with for this page.")
     query = param.String("", doc="The URL parameters that restore the page.")
@@ -60,13 +66,28 @@ class Bridge(hooks.Component):
     echo = param.Integer(0, doc="The last of them that the browser has painted.")
     unsaved = param.Boolean(False, doc="Whether the browser should ask before the page is left.")
 
-    script = hooks.CLIP_SCRIPT + asset_text("web/bridge.js")
+    presenting = param.Boolean(False)
+
+    script = hooks.CLIP_SCRIPT + "".join(
+        asset_text(f"web/{name}.js") for name in ("copy", "history", "pointing", "bridge")
+    )
     css = asset_text("web/bridge.css")
 
     def __init__(self) -> None:
-        super().__init__(margin=0)
+        super().__init__(margin=0, styles={"flex": "1", "min-width": "0"})
+        self.requests: dict[str, Callable[[str], object]] = {}
         self._echoed = asyncio.Event()
         self._loop: asyncio.AbstractEventLoop | None = None
+
+    def received(self, message: Any) -> None:
+        self.requests[message["request"]](str(message["text"]))
+
+    def point_out(self, label: str) -> None:
+        """Scroll to the control with this label and give it the focus, once it is on the page."""
+        self.send({"label": label})
+
+    def show_dialog(self, html: str) -> None:
+        self.send({"html": html})
 
     def ask_for_paint(self) -> None:
         self._loop = asyncio.get_running_loop()

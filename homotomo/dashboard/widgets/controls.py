@@ -1,18 +1,26 @@
 """Widgets made from Param declarations."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel_material_ui as pmui
 import param
 
 from homotomo.dashboard.model.link import checked_setting
+from homotomo.dashboard.model.settings import Settings
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.model.wording import said
+from homotomo.dashboard.model.wording import refusal
+from homotomo.dashboard.widgets import plots
+from homotomo.dashboard.widgets.actions import Actions, action
 from homotomo.dashboard.widgets.components import Slider
+from homotomo.dashboard.widgets.markup import Html, tag
+from homotomo.methods.registry import METHODS
 from homotomo.support.validation import InputError
 
 _MARGIN = (6, 10)
+_COLOURS = {name: method.colour for method in METHODS.values() for name in method.settings}
+_COLOURS["efficiency_error"] = _COLOURS["efficiency"]
 
 
 def widget_for(declared: Any, value: Any, **options: Any) -> Any:
@@ -24,6 +32,7 @@ def widget_for(declared: Any, value: Any, **options: Any) -> Any:
             start=start,
             end=end,
             step=declared.step or 1,
+            whole=isinstance(declared, param.Integer),
             caption=declared.label,
             tooltip=declared.doc,
             **options | {"margin": (3, 10)},
@@ -36,62 +45,81 @@ def widget_for(declared: Any, value: Any, **options: Any) -> Any:
     return pmui.TextInput(**options)
 
 
-def on_valid_input(store: Store, widget: Any, declared: Any, use: Callable[[Any], None]) -> None:
-    """Pass the widget's values to `use`. A bad one is put back, with a message."""
-
-    def changed(event: Any) -> None:
-        try:
-            value = checked_setting(declared.name, declared, event.new)
-        except InputError as error:
-            widget.value = event.old
-            store.problems = (said(error),)
-        else:
-            use(value)
-
-    widget.param.watch(changed, "value")
-
-
-def setting(store: Store, name: str, widget: Any = None, **options: Any) -> Any:
-    """The control for one of the page's settings, which follows it both ways."""
-    settings = store.settings
-    declared = type(settings).param[name]
-    widget = widget or widget_for(declared, getattr(settings, name), **options)
+def bind(
+    store: Store,
+    widget: Any,
+    declared: Any,
+    source: str,
+    read: Callable[[], Any],
+    write: Callable[[Any], None],
+) -> Any:
+    """Tie `widget` to the setting `source` both ways. A bad value is put back with a message."""
     following = False
 
-    def follow(event: Any) -> None:
+    def follow(*_: object) -> None:
         nonlocal following
         following = True
         try:
-            widget.value = getattr(settings, name)
+            widget.value = read()
         finally:
             following = False
 
-    def use(value: Any) -> None:
-        if not following:
+    def changed(event: Any) -> None:
+        if following:
+            return
+        try:
+            value = checked_setting(declared.name, declared, event.new)
+        except InputError as error:
+            follow()
+            store.problems = (refusal(error),)
+        else:
             store.problems = ()
-            setattr(settings, name, value)
+            write(value)
 
-    on_valid_input(store, widget, declared, use)
-    settings.param.watch(follow, name)
+    widget.param.watch(changed, "value")
+    store.settings.param.watch(follow, source)
     return widget
 
 
-def segmented(store: Store, name: str, **options: Any) -> Any:
-    """The control for a choice, as a row of buttons."""
-    declared = type(store.settings).param[name]
-    buttons = pmui.RadioButtonGroup(
-        options=declared.get_range(),
-        value=getattr(store.settings, name),
-        description=declared.doc,
-        size="small",
-        **options,
+def setting(store: Store, name: str, **options: Any) -> Any:
+    """The control for one of the page's settings. A method's sliders have its colour."""
+    declared, read = Settings.param[name], partial(getattr, store.settings, name)
+    if name in _COLOURS and isinstance(declared, param.Number):
+        options = {"colour": _COLOURS[name]} | options
+    widget = widget_for(declared, read(), **options)
+    return bind(store, widget, declared, name, read, partial(setattr, store.settings, name))
+
+
+def segments(name: str, chosen: str, kind: str = "") -> Html:
+    """A setting's choices as a row of buttons for `Actions`."""
+    declared: Any = Settings.param[name]
+    buttons = (
+        action(label, value, declared.doc, pressed=value == chosen)
+        for label, value in declared.get_range().items()
     )
-    return setting(store, name, buttons)
+    return tag("div", *buttons, kind=f"segments {kind}")
 
 
-def button(label: str, tooltip: str, action: Callable[[], object], **options: Any) -> Any:
+def segmented(store: Store, name: str, *, wide: bool = False, **options: Any) -> Any:
+    """The control for a choice, as a row of buttons."""
+    settings = store.settings
+
+    def choose(value: str) -> None:
+        store.problems = ()
+        setattr(settings, name, value)
+
+    def follow(*_: object) -> None:
+        panel.show(segments(name, getattr(settings, name), "wide" * wide))
+
+    panel = Actions(choose, **options)
+    settings.param.watch(follow, name)
+    follow()
+    return panel
+
+
+def button(label: str, tooltip: str, act: Callable[[], object], **options: Any) -> Any:
     options = {"variant": "outlined", "size": "small", "margin": (4, 4)} | options
-    widget = pmui.Button(label=label, on_click=lambda _: action(), **options)
+    widget = pmui.Button(label=label, on_click=lambda _: act(), **options)
 
     def describe(*_: object) -> None:
         # A screen reader takes the tooltip for the button's name, so it starts with the label.
@@ -112,4 +140,19 @@ def shown_when(panel: Any, owners: list[Any], condition: Callable[[], object]) -
     for owner in owners:
         owner.param.watch(update, list(owner.param))
     update()
+    return panel
+
+
+def built_when(
+    owners: list[Any], condition: Callable[[], object], build: Callable[[], list[Any]]
+) -> Any:
+    """As `shown_when`, for items that cost nothing until they are first shown."""
+    panel = shown_when(plots.stack(), owners, condition)
+
+    def fill(*_: object) -> None:
+        if panel.visible and not panel.objects:
+            panel[:] = build()
+
+    panel.param.watch(fill, "visible")
+    fill()
     return panel

@@ -9,6 +9,12 @@ from homotomo.support.doubts import Doubt, Severity
 
 _SUBSCRIPTS = re.compile(r"\b(σ|d|k)_(W|L2|F|c)\b")
 _KINDS = {Severity.UNUSABLE: "unusable", Severity.DOUBTFUL: "warning", Severity.NOTED: "note"}
+_ICONS = {
+    "enlarge": "M7 1h4v4M11 1 7 5M5 11H1V7M1 11l4-4",
+    "restore": "M7 1v4h4M11 1 7 5M5 11V7H1M1 11l4-4",
+    "close": "M2 2l8 8M10 2l-8 8",
+}
+_SCALE_STOPS = 13
 
 
 class Html(str):
@@ -59,3 +65,17 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
 def snippet(code: str) -> Html:
     """Code, exactly as it is, with a button that copies it."""
     return tag("div", tag("button", "Copy"), tag("pre", Html(escape(code))), kind="snippet")
+
+
+def icon(name: str) -> Html:
+    """A small sign for a button, which needs no font."""
+    return Html(f'<svg class="icon" viewBox="0 0 12 12"><path d="{_ICONS[name]}"/></svg>')
+
+
+def colour_scale(title: str, palette: Sequence[str], low: float, high: float) -> Html:
+    """A horizontal colour bar, with the values at its ends and in its middle."""
+    last = len(palette) - 1
+    stops = (palette[round(last * k / (_SCALE_STOPS - 1))] for k in range(_SCALE_STOPS))
+    strip = tag("i", colour=f"linear-gradient(to right,{','.join(stops)})")
+    ticks = (tag("span", f"{v:g}".replace("-", "−")) for v in (low, (low + high) / 2, high))
+    return tag("div", tag("span", title), tag("div", strip, *ticks), kind="scale")

@@ -14,10 +14,17 @@ from bokeh import models
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
+from homotomo.dashboard.process import hooks
 from homotomo.dashboard.widgets import colours
 
 _NO_SPARE_CELL = ".scroll-button { display: none; }"  # every Column has one
-_BORDERS = {"left": 58, "right": 4, "top": 8, "bottom": 54}
+_TYPE = 13  # pixels
+_LARGE = 1.4  # times that in a presentation, as in explore.css
+# In units of the type's size. A square's borders add up the same across and down.
+_SQUARE_BORDERS = {"left": 3, "right": 0.6, "top": 0.6, "bottom": 3}
+_CHART_BORDERS = {"left": 4.6, "right": 1.1, "top": 0.5, "bottom": 3}
+# The page's theme moves each axis label 12 pixels out, whenever it is applied.
+_LABEL_CLOSE = "cb_obj.axis_label_standoff = 0"
 
 
 def pane(plot: Any) -> Any:
@@ -53,7 +60,7 @@ def row(*items: Any, **options: Any) -> Any:
 
 def blank(x_label: str, y_label: str, **options: Any) -> Any:
     """A figure with labelled axes and nothing else."""
-    defaults = {f"min_border_{side}": width for side, width in _BORDERS.items()} | {
+    defaults = {
         "x_range": models.Range1d(0, 1),
         "y_range": models.Range1d(0, 1),
         "tools": "",
@@ -62,35 +69,37 @@ def blank(x_label: str, y_label: str, **options: Any) -> Any:
         "height": 220,
     }
     plot = figure(x_axis_label=x_label, y_axis_label=y_label, **defaults | options)
+    label_close = models.CustomJS(code=_LABEL_CLOSE)
     for axis in plot.axis:
+        axis.js_on_change("axis_label_standoff", label_close)
         axis.ticker.num_minor_ticks = 0
+        axis.update(
+            axis_label_standoff=0, major_label_standoff=2, major_tick_out=4, major_tick_in=0
+        )
+    set_borders(plot, large=False)
     return plot
 
 
 def chart(title: str, x_label: str, y_label: str, **options: Any) -> Any:
     """A figure for curves."""
-    plot = blank(x_label, y_label, title=title, min_border_left=72, min_border_right=14, **options)
-    plot.title.js_on_change("text", redrawing(plot))
+    plot = blank(x_label, y_label, title=title, **options)
+    plot.title.js_on_change("text", hooks.redrawing(plot))
     return plot
-
-
-def redrawing(plot: Any) -> Any:
-    """A callback for a change of text. Bokeh sets text late, and may have painted the old one."""
-    code = "setTimeout(() => Bokeh.index.find_one(plot)?.request_layout())"
-    return models.CustomJS(args={"plot": plot}, code=code)
 
 
 def square(x_label: str, y_label: str, **options: Any) -> Any:
-    """A figure whose frame is square at any width: its borders add up the same across and down."""
+    """A figure whose frame is square at any width."""
     plot = blank(x_label, y_label, sizing_mode="scale_width", width=300, height=300, **options)
     plot.grid.visible = False
+    plot.yaxis.major_label_orientation = "parallel"  # so that long numbers need no wider border
     return plot
 
 
-def lift(plot: Any) -> None:
-    """Move the plot's data onto Bokeh's upper canvas, which is painted without the axes."""
-    for renderer in plot.renderers:
-        renderer.level = "overlay"
+def set_borders(plot: Any, *, large: bool) -> None:
+    """Give a plot borders that just hold the usual type, or that of a presentation."""
+    size = _TYPE * (_LARGE if large else 1)
+    borders = _SQUARE_BORDERS if plot.sizing_mode == "scale_width" else _CHART_BORDERS
+    plot.update(**{f"min_border_{side}": round(size * ems) for side, ems in borders.items()})
 
 
 def set_range(axis_range: Any, start: float, end: float) -> None:

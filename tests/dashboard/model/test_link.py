@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from homotomo.dashboard.model.lessons import LESSONS
 from homotomo.dashboard.model.link import from_query, to_query
 from homotomo.dashboard.model.settings import NAMES, ORDERS, Settings
-from homotomo.dashboard.views.common.lessons import LESSONS
 from homotomo.states import NAMED
 
 

@@ -42,7 +42,9 @@ def test_a_slider_redraws_only_what_it_changes(change, redrawn):
     store = store_at(maxlik=True, efficiency=0.9)
     view = Explore(store, None)
     for part in view.parts(before := scene_of(store)):
-        part.show(part.compute())
+        result = part.compute()
+        if part.show:
+            part.show(result)
     keys = {part.slot: part.key for part in view.parts(before)}
     store.settings.param.update(**change)
     quick = [part for part in view.parts(scene_of(store)) if part.lane is Lane.QUICK]

@@ -1,214 +1,200 @@
-"""The heatmaps, side by side on one colour scale, each under its numbers."""
+"""The maps, side by side on one colour scale, each between its numbers and its doubts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
-import panel as pn
-from bokeh import events, models
+from bokeh import models
 
-from homotomo.analysis.bias import reference
 from homotomo.analysis.cuts import circular_cut, radial_cut
-from homotomo.analysis.distances import target_grid
 from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import MAPS, TARGET
 from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.process import hooks
+from homotomo.dashboard.process.assets import asset_text
 from homotomo.dashboard.runtime.parts import Lane, Part, direct
+from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.doubts import Doubts
+from homotomo.dashboard.views.common.map_values import is_quick, map_values, scale_limit
 from homotomo.dashboard.views.common.numbers import numbers_part
+from homotomo.dashboard.views.common.zoom import Zoom
 from homotomo.dashboard.widgets import colours, plots
-from homotomo.dashboard.widgets.colours import TARGET
+from homotomo.dashboard.widgets.actions import Actions
 from homotomo.dashboard.widgets.components import Text
-from homotomo.methods.registry import METHODS
-from homotomo.support.arrays import Floats
+from homotomo.dashboard.widgets.markup import colour_scale
+from homotomo.dashboard.widgets.surface import Surface
 
 _TITLES = {"wigner": "W(q, p)", "difference": "W − target", "sigma": "σ of W", "score": "W / σ"}
-_SCORE_LIMIT = 6.0
+_LAYOUT = asset_text("web/maps.css")
+
+_Scale = tuple[tuple[str, bool], float]
+"""The kind of map and whether the page is dark; then the end of the colour scale."""
+
+
+class _Cell:
+    """One map. Its surface and its doubts are made when they are first needed."""
+
+    def __init__(self, name: str, plot: Any, image: plots.Image, numbers: Text) -> None:
+        self.plot, self.image, self.numbers = plot, image, numbers
+        self.surface: Surface | None = None
+        self.doubts: Doubts | None = None
+        self._flat = plots.pane(plot)
+        self._classes = ["cell", name]
+        self.panel = plots.stack(
+            numbers, self._flat, css_classes=self._classes, stylesheets=[_LAYOUT]
+        )
+
+    def reveal(self, shown: bool) -> None:
+        # The stylesheet's `display` would win over Bokeh's, and show a map that is out of date.
+        self.panel.param.update(visible=shown, css_classes=self._classes if shown else [])
+
+    def raise_surface(self, raised: bool) -> None:
+        if raised and self.surface is None:
+            self.surface = Surface()
+            self.panel.insert(2, self.surface)
+        self._flat.visible = not raised
+        if self.surface is not None:
+            self.surface.visible = raised
 
 
 class Maps:
-    """Heatmaps with linked zoom. A click on any of them moves the cuts.
+    """Heatmaps with linked zoom, or surfaces in their place.
 
     Args:
         name: sets these maps apart from any others on the page.
-        shown: the target and methods that get a map.
+        only: a method whose flat map is always shown, in place of the visitor's choice.
+
+    Attributes:
+        bar: the colour scale, for the page to place.
     """
 
-    def __init__(
-        self, store: Store, name: str, shown: tuple[str, ...] = (TARGET, *METHODS)
-    ) -> None:
-        self._store, self._name = store, name
+    def __init__(self, store: Store, updater: Updater, name: str, only: str | None = None) -> None:
+        self._store, self._updater, self._name, self._only = store, updater, name, only
         self._mapper = models.LinearColorMapper(colours.palette(True, False), low=-1, high=1)
-        self._range = {"x_range": models.Range1d(-6, 6), "y_range": models.Range1d(-6, 6)}
         self._cuts = models.ColumnDataSource({"xs": [], "ys": []}, name=f"{name} cuts")
-        # On the images' own mapper, the bar would be built and painted anew with every image.
-        self._bar = plots.colour_bar(self._mapper.clone())
-        self._scaled_for: object = None
-        self._before_click: dict[str, float] = {}
-        self._images: dict[str, plots.Image] = {}
-        self._numbers = {method: Text() for method in shown}
-        self._cells = {name: self._cell(name) for name in shown if _linear(name)}
-        legend = models.Plot(
-            width=92,
-            min_border=0,
-            min_border_bottom=8,
-            min_border_top=8,
-            toolbar_location=None,
-            outline_line_color=None,
-            border_fill_alpha=0,
-            background_fill_alpha=0,
-            height=210,
-            sizing_mode="fixed",
-            min_border_right=88,
-        )
-        legend.add_layout(self._bar, "right")
-        self._bar.js_on_change("title", plots.redrawing(legend))
-        legend.add_glyph(models.ColumnDataSource(), models.Scatter(x=0, y=0, size=0))
-        # Each map takes an equal share of the width, but no more than leaves room for the cuts.
-        maps = plots.grid_of(*self._cells.values(), least=190, **{"min-width": "0"})
-        self._maps = maps
-        self.panel = pn.Row(
-            maps,
-            pn.Column(plots.pane(legend), margin=(62, 0, 0, 0)),
-            sizing_mode="stretch_width",
-            margin=0,
-            styles={"justify-content": "center"},
-        )
+        self._zoom = Zoom(store, name)
+        self._scale: _Scale | None = None
+        self._cells: dict[str, _Cell] = {}
+        self.bar = Text(sizing_mode=None, styles={"flex": "0 1 300px", "margin-left": "auto"})
+        self.panel = plots.stack(css_classes=["maps"], stylesheets=[_LAYOUT])
+        # A map that is off costs nothing until it is asked for.
+        wanted = [n for n in MAPS if is_quick(n) and n not in store.settings.hide.split(",")]
+        self._add_cells((only,) if only else tuple(wanted))
 
-    def _cell(self, method: str) -> Any:
-        # Half of the outline lies under the map.
-        plot = plots.square("q", "p", outline_line_width=3, **self._range)
-        zoom = models.WheelZoomTool(modifiers="ctrl", zoom_on_axis=False)
-        plot.add_tools(zoom, box := models.BoxZoomTool(match_aspect=True))
-        plot.toolbar.update(active_scroll=zoom, active_drag=box)
-        self._images[method] = plots.Image(plot, self._mapper, f"{self._name} {method}")
-        dashes = models.MultiLine(xs="xs", ys="ys", line_color=colours.GUIDE, line_dash="dashed")
-        plot.add_glyph(self._cuts, dashes)
-        plots.lift(plot)
-        plot.on_event(events.Tap, self._move_cuts)
-        plot.on_event(events.DoubleTap, self._move_cuts_back)
-        plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
-        return plots.stack(
-            self._numbers[method], plots.pane(plot), styles={"min-width": "0", "align-self": "end"}
-        )
-
-    def _move_cuts(self, event: Any) -> None:
-        settings = self._store.settings
-        self._before_click = {"q": settings.q, "p": settings.p}
-        if max(abs(event.x), abs(event.y)) <= 30:
-            settings.param.update(q=round(event.x, 2), p=round(event.y, 2))
-
-    def _move_cuts_back(self, _: Any) -> None:
-        """A double-click only zooms out, but its first half has arrived as a click."""
-        self._store.settings.param.update(**self._before_click)
+    def names(self, scene: Scene) -> tuple[str, ...]:
+        """The target and the methods that get a map."""
+        return (self._only,) if self._only else scene.maps
 
     def parts(self, scene: Scene) -> Iterator[Part]:
-        mode, frame = _mode(scene), (scene.extent, scene.points)
-        shown = [name for name in self._numbers if name in scene.methods]
-        if TARGET in self._cells and scene.target is not None and mode == "wigner":
-            shown.insert(0, TARGET)
-        yield direct(f"{self._name} layout", tuple(shown), self._lay_out)
-        yield direct(f"{self._name} range", scene.extent, self._zoom_out)
+        names = self.names(scene)
+        raised = scene["surface"] and not self._only
+        large = scene["present"] and not self._only
+        yield direct(f"{self._name} layout", (names, raised, large), self._lay_out)
+        yield from self._zoom.parts(scene)
         yield direct(f"{self._name} cuts", (*scene.point, scene.extent), self._draw_cuts)
-        for name in shown:
-            key = scene.target if name == TARGET else scene.key(name)
-            key = key, frame, mode, scene.target if mode == "difference" else None
-            columns = partial(_columns, scene, name)
-            yield Part(f"{self._name} {name}", key, columns, partial(self._show, name))
-            yield numbers_part(scene, name, self._name, self._numbers[name])
+        for name in names:
+            key: Any = scene.target if name == TARGET else scene.key(name)
+            subtracted = scene.target if scene.mode == "difference" else None
+            key = key, scene.extent, scene.points, scene.mode, subtracted
+            if raised:
+                key = key, scene.target, scene["zoom"], scene["zoom_q"], scene["zoom_p"]
+                heights = partial(_heights, scene, name)
+                yield Part(f"surface {name}", key, heights, partial(self._show_surface, name))
+            else:
+                columns = partial(_columns, scene, name)
+                yield Part(f"{self._name} {name}", key, columns, partial(self._show_image, name))
+            show = partial(self._show_numbers, name)
+            yield numbers_part(scene, name, self._name, show, adjustable=not self._only)
 
         # A new scale is slow to draw, so within one kind of map it waits for the drag to end.
-        look = mode, scene["dark"]
-        follows = [scene.key(name) for name in shown if mode != "wigner" or not _linear(name)]
+        look = scene.mode, scene["dark"]
+        fits = [name for name in scene.methods if not is_quick(name)]
+        follows = [(name, scene.key(name)) for name in (fits if look[0] == "wigner" else names)]
         yield Part(
             f"{self._name} scale",
             (look, scene.source.key, scene.target, *follows),
-            lambda: (look, _limit(scene, shown)),
+            lambda: (look, scale_limit(scene, names)),
             self._set_scale,
-            Lane.SETTLED if look == self._scaled_for else Lane.QUICK,
+            Lane.SETTLED if self._scale and look == self._scale[0] else Lane.QUICK,
         )
 
-    def _lay_out(self, shown: tuple[str, ...]) -> None:
-        for name in shown:
-            if name not in self._cells:  # a method that is off costs nothing until asked for
-                self._cells[name] = self._cell(name)
-                self._maps.append(self._cells[name])
+    def show_doubts(self, by_method: Mapping[str, tuple[str, ...]]) -> None:
+        """Put each method's own doubts under its map."""
         for name, cell in self._cells.items():
-            cell.visible = name in shown
-        widest = f"calc({len(shown)} * max(260px, 62vh - 200px))"
-        self._maps.styles = {**self._maps.styles, "max-width": widest}
+            if by_method.get(name) and cell.doubts is None:
+                cell.doubts = Doubts(self._store, self._updater, margin=(0, 0, 4, 0))
+                cell.panel.append(cell.doubts.panel)
+            if cell.doubts is not None:
+                cell.doubts.show(by_method.get(name, ()))
 
-    def _show(self, name: str, columns: dict[str, Any] | None) -> None:
-        self._images[name].show(columns)
+    def dim_doubts(self) -> None:
+        for cell in self._cells.values():
+            if cell.doubts is not None:
+                cell.doubts.dim()
 
-    def _zoom_out(self, extent: float) -> None:
-        for axis_range in self._range.values():
-            plots.set_range(axis_range, -extent, extent)
+    def _add_cells(self, names: tuple[str, ...]) -> None:
+        if missing := [name for name in names if name not in self._cells]:
+            self._cells |= {name: self._cell(name) for name in missing}
+            self.panel[:] = [self._cells[name].panel for name in MAPS if name in self._cells]
+
+    def _cell(self, name: str) -> _Cell:
+        # Half of the outline lies under the map.
+        plot = plots.square("q", "p", outline_line_width=2, **self._zoom.ranges)
+        self._zoom.attach(plot)
+        image = plots.Image(plot, self._mapper, f"{self._name} {name}")
+        dashes = models.MultiLine(xs="xs", ys="ys", line_color=colours.GUIDE, line_dash="dashed")
+        plot.add_glyph(self._cuts, dashes)
+        hooks.lift(plot)
+        return _Cell(name, plot, image, Actions(partial(self._adjust, name)))
+
+    def _adjust(self, name: str, chosen: str) -> None:
+        settings = self._store.settings
+        hidden = {
+            "hide": {name, *settings.hide.split(",")},
+            "enlarge": set(MAPS) - {name},
+            "restore": set(),
+        }
+        settings.hide = ",".join(each for each in MAPS if each in hidden[chosen])
+
+    def _lay_out(self, layout: tuple[tuple[str, ...], bool, bool]) -> None:
+        names, raised, large = layout
+        self._add_cells(names)
+        for name, cell in self._cells.items():
+            cell.reveal(name in names)
+            cell.raise_surface(raised and name in names)
+            plots.set_borders(cell.plot, large=large)
+        if self._scale is not None:
+            self._set_scale(self._scale)
+
+    def _show_image(self, name: str, columns: dict[str, Any] | None) -> None:
+        self._cells[name].image.show(columns)
+
+    def _show_surface(self, name: str, heights: dict[str, Any]) -> None:
+        if (surface := self._cells[name].surface) is not None:
+            surface.push(**heights)
+
+    def _show_numbers(self, name: str, html: str) -> None:
+        self._cells[name].numbers.show(html)
 
     def _draw_cuts(self, where: tuple[float, float, float]) -> None:
         cuts = radial_cut(*where, points=2), circular_cut(*where[:2], points=91)
         self._cuts.data = {"xs": [cut.q for cut in cuts], "ys": [cut.p for cut in cuts]}
 
-    def _set_scale(self, scale: tuple[tuple[str, bool], float]) -> None:
-        self._scaled_for, limit = scale
-        mode, dark = scale[0]
+    def _set_scale(self, scale: _Scale) -> None:
+        (mode, dark), limit = self._scale = scale
         signed = mode != "sigma"
-        for mapper in (self._mapper, self._bar.color_mapper):
-            mapper.update(palette=colours.palette(signed, dark), low=-limit * signed, high=limit)
-        self._bar.title = _TITLES[mode]
-
-
-def wigner_limit(scene: Scene) -> float:
-    """A round bound on |W| that does not depend on the orders."""
-    largest = [np.abs(_exact(scene)).max()] if scene.target is not None else []
-    if not scene.simulated:
-        yardstick = reference(scene.summary)
-        largest.append(np.abs(yardstick.values[yardstick.within]).max())
-    fitted = [name for name in scene.methods if not _linear(name) and scene.has_values(name)]
-    largest += [np.abs(scene.grid(name).values).max() for name in fitted]
-    return plots.rounded_up(min(float(max(largest)), 1 / np.pi))
-
-
-def _linear(name: str) -> bool:
-    return name == TARGET or METHODS[name].kind.linear
-
-
-def _mode(scene: Scene) -> str:
-    return (
-        "wigner" if scene["show"] == "difference" and scene.target is None else str(scene["show"])
-    )
-
-
-def _exact(scene: Scene, method: str = TARGET) -> Floats:
-    target = scene.target if method == TARGET else scene.target_of(method)
-    assert target is not None
-    return target_grid(target, scene.extent, scene.points)
-
-
-def _values(scene: Scene, name: str) -> Floats | None:
-    mode = _mode(scene)
-    if name == TARGET:
-        return _exact(scene)
-    if not (scene.has_errors(name) if mode in ("sigma", "score") else scene.has_values(name)):
-        return None
-    grid = scene.grid(name)
-    if mode == "sigma":
-        return grid.sigma
-    if mode == "score":
-        return np.divide(
-            grid.values, grid.sigma, np.zeros_like(grid.values), where=grid.sigma > 1e-9
-        )
-    return grid.values - _exact(scene, name) if mode == "difference" else grid.values
+        palette, low = colours.palette(signed, dark), -limit if signed else 0.0
+        self._mapper.update(palette=palette, low=low, high=limit)
+        self.bar.show(colour_scale(_TITLES[mode], palette, low, limit))
+        for cell in self._cells.values():
+            if cell.surface is not None:
+                cell.surface.set_scale(_TITLES[mode], palette, low, limit)
 
 
 def _columns(scene: Scene, name: str) -> dict[str, Any] | None:
-    values, span = _values(scene, name), (-scene.extent, scene.extent)
+    values, span = map_values(scene, name), (-scene.extent, scene.extent)
     return None if values is None else plots.Image.of(values, span, span)
 
 
-def _limit(scene: Scene, shown: list[str]) -> float:
-    mode = _mode(scene)
-    if mode in ("wigner", "score"):
-        return wigner_limit(scene) if mode == "wigner" else _SCORE_LIMIT
-    # A few pixels on the rim of the disk can be far noisier than all the rest.
-    maps = [values for name in shown if (values := _values(scene, name)) is not None]
-    return plots.rounded_up(max(float(np.quantile(np.abs(values), 0.999)) for values in maps))
+def _heights(scene: Scene, name: str) -> dict[str, Any]:
+    return Surface.of(map_values(scene, name), scene.extent, scene.window)

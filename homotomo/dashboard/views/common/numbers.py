@@ -1,27 +1,50 @@
-"""The numbers that stand over each map."""
+"""The name and the numbers that stand over each map."""
 
-from homotomo.analysis.assessment import lowest
+from collections.abc import Callable
+
 from homotomo.analysis.distances import grid_distance, target_grid
+from homotomo.analysis.minimum import lowest
 from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import TARGET
 from homotomo.dashboard.runtime.parts import Part
 from homotomo.dashboard.widgets import colours
-from homotomo.dashboard.widgets.colours import TARGET
-from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.markup import Html, tag
+from homotomo.dashboard.widgets.actions import action
+from homotomo.dashboard.widgets.markup import Html, icon, tag
+from homotomo.methods.registry import METHODS
 from homotomo.support.text import plus_minus
 
+_UNUSABLE = "Unusable: no number can be quoted."
 
-def numbers_part(scene: Scene, name: str, place: str, text: Text) -> Part:
+
+def numbers_part(
+    scene: Scene, name: str, place: str, show: Callable[[str], None], *, adjustable: bool
+) -> Part:
     """The name, W(0,0) ± σ, minimum and distance of a method, or of the target."""
-    label = _target_label(scene) if name == TARGET else scene.label(name)
-    key = scene.key(name), label, scene.target, scene.extent, scene["dark"]
+    buttons = _buttons(scene, map_title(name)) if adjustable else ()
+    key = scene.key(name), scene.corrects_loss, scene.target, scene.extent, scene["dark"], buttons
 
     def compute() -> Html:
+        label = _target_label(scene) if name == TARGET else scene.label(name)
         lines = _of_target(scene) if name == TARGET else _of_method(scene, name)
         title = tag("b", label, kind="mark", colour=colours.colour(name, scene["dark"]))
-        return tag("div", *(tag("p", line) for line in (title, *lines)), kind="numbers")
+        head = tag("div", title, *buttons, kind="head")
+        return tag("div", head, *(tag("p", line) for line in lines), kind="numbers")
 
-    return Part(f"{place} {name} numbers", key, compute, text.show)
+    return Part(f"{place} {name} numbers", key, compute, show)
+
+
+def map_title(name: str) -> str:
+    """The plain name of a method's map, or of the target's."""
+    return "Target" if name == TARGET else METHODS[name].kind.title
+
+
+def _buttons(scene: Scene, label: str) -> tuple[Html, ...]:
+    if len(scene.maps) == 1:
+        return (action(icon("restore"), "restore", "Show all the maps.", name="Show all maps"),)
+    return (
+        action(icon("enlarge"), "enlarge", "Show this map alone.", name=f"Enlarge {label}"),
+        action(icon("close"), "hide", "Hide this map.", name=f"Hide {label}"),
+    )
 
 
 def _target_label(scene: Scene) -> str:
@@ -36,6 +59,8 @@ def _of_target(scene: Scene) -> list[str]:
 
 
 def _of_method(scene: Scene, name: str) -> list[str]:
+    if not scene.usable(name):
+        return [_UNUSABLE]
     if not scene.has_values(name):
         return ["Fitting…"]
     estimate, grid = scene.estimate(name), scene.grid(name)
@@ -45,7 +70,7 @@ def _of_method(scene: Scene, name: str) -> list[str]:
         plus_minus(origin, estimate.sigma(0, 0)) if scene.has_errors(name) else f"{origin:.4f} ± …"
     )
     second = f"minimum {_fixed(lowest(grid)[0])}"
-    if (target := scene.target_of(name)) is not None:
+    if (target := scene.target_of(name)) is not None and not estimate.smoothed:
         second += f" · d_L2 {grid_distance(grid, target):.2g}"
         second += " (before loss)" * (target != scene.target)
     return [f"W(0,0) = {with_error}", second]

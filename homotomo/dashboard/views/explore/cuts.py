@@ -10,15 +10,17 @@ from bokeh import models
 
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
 from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import TARGET, ZOOM
+from homotomo.dashboard.process import hooks
 from homotomo.dashboard.runtime.parts import Lane, Part, direct
-from homotomo.dashboard.views.common.maps import wigner_limit
+from homotomo.dashboard.views.common.map_values import is_quick, wigner_limit
 from homotomo.dashboard.widgets import colours, plots
-from homotomo.dashboard.widgets.colours import TARGET
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.markup import hint
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.estimate import MAX_M, MAX_N, Series
 
+_HEADROOM = 1.15  # over the largest |W|, for noise and the bands
 _DASHES = {"dotted": (2, 3), "dashed": (7, 4), "dash-dotted": (9, 3, 2, 3)}
 
 
@@ -35,33 +37,49 @@ class Cuts:
 
     def __init__(self) -> None:
         self._height = models.Range1d(-1, 1)
-        self._radial = plots.chart("Radial cut", "r", "W", y_range=self._height)
-        self._circular = plots.chart("Circular cut", "φ (degrees)", "W", y_range=self._height)
+        self._radial, self._circular = self._plots = [
+            plots.chart(title, x_label, "W", y_range=self._height)
+            for title, x_label in (("Radial cut", "r"), ("Circular cut", "φ (degrees)"))
+        ]
         plots.set_range(self._circular.x_range, 0, 360)
         self._circular.xaxis.ticker = [0, 90, 180, 270, 360]
-        self._curves = {name: self._pair(name, banded=True) for name in METHODS}
-        self._curves[TARGET] = self._pair(TARGET, line_width=1)
-        self._overlays = [
-            self._pair(name, line_width=1.3, line_dash=dash) for name, dash in _DASHES.items()
-        ]
-        for plot in (self._radial, self._circular):
-            plots.lift(plot)
-        self.panes = [plots.pane(self._radial), plots.pane(self._circular)]
+        self._dark = False
+        self._curves: dict[str, list[plots.Curve]] = {}
+        for name in filter(is_quick, (*METHODS, TARGET)):  # the target last, so that it lies on top
+            self._add(name)
+        self.panes = [plots.pane(plot) for plot in self._plots]
         self.caption = Text()
 
-    def _pair(self, name: str, **style: Any) -> list[plots.Curve]:
-        return [
+    def _add(self, name: str) -> None:
+        """Make the curves of a method, of the target, or of the overlay with these dashes."""
+        style: dict[str, Any] = {"banded": True} if name in METHODS else {"line_width": 1}
+        if name in _DASHES:
+            style = {"line_width": 1.3, "line_dash": _DASHES[name]}
+        self._curves[name] = [
             plots.Curve(self._radial, f"radial {name}", **style),
             plots.Curve(self._circular, f"circular {name}", **style),
         ]
+        for plot in self._plots:
+            hooks.lift(plot)
+        self._paint(self._dark)
+
+    def _show(self, name: str, columns: _Columns) -> None:
+        if columns and name not in self._curves:
+            self._add(name)
+        for index, curve in enumerate(self._curves.get(name, ())):
+            curve.show(columns[index] if columns else None)
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         where = (*scene.point, scene.extent)
-        yield direct("cut titles", where, self._describe)
+        yield direct("cut titles", scene.point, self._describe)
         yield direct("cut colours", scene["dark"], self._paint)
-        for name, curves in self._curves.items():
-            key: Hashable = scene.target if name == TARGET else scene.key(name), where
-            show, whole = partial(_show, curves), partial(_of, scene, name, banded=True)
+        yield direct(
+            "cut type", scene["present"], lambda large: plots.set_borders(self._radial, large=large)
+        )
+        for name in (*METHODS, TARGET):
+            source = scene.target if name == TARGET else name in scene.in_view and scene.key(name)
+            key: Hashable = source, where
+            show, whole = partial(self._show, name), partial(_of, scene, name, banded=True)
             # Only the series' band is quick enough to follow a drag, and only on a quiet server.
             at_once = name == TARGET or (name == "series" and not scene["crowded"])
             yield Part(
@@ -77,27 +95,31 @@ class Cuts:
         yield direct("overlay caption", (scene["overlay"], other), self._caption)
         key = (scene.key("series"), where, scene["overlay"]) if other else None
         yield Part("overlay", key, partial(_overlaid, scene, other), self._overlay)
-        fits = [scene.key(name) for name in scene.methods if not METHODS[name].kind.linear]
+        fits = [scene.key(name) for name in scene.methods if not is_quick(name)]
         yield Part(
-            "cut height",
-            (scene.source.key, scene.target, *fits),
-            lambda: 1.15 * wigner_limit(scene),
-            lambda top: plots.set_range(self._height, -top, top),
+            "cut ranges",
+            (scene.source.key, scene.target, *map(scene.__getitem__, ZOOM), *fits),
+            lambda: (_farthest(scene), _HEADROOM * wigner_limit(scene)),
+            self._set_ranges,
             Lane.QUICK if self._height.end == 1 else Lane.SETTLED,
         )
 
-    def _describe(self, where: tuple[float, float, float]) -> None:
-        q, p, extent = where
+    def _set_ranges(self, limits: tuple[float, float]) -> None:
+        for axis_range, limit in zip((self._radial.x_range, self._height), limits, strict=True):
+            plots.set_range(axis_range, -limit, limit)
+
+    def _describe(self, point: tuple[float, float]) -> None:
+        q, p = point
         self._radial.title.text = (
             f"Radial cut at φ = {np.degrees(np.arctan2(p, q)) % 360:.0f}°, ±1σ"
         )
         self._circular.title.text = f"Circular cut at r = {np.hypot(q, p):.2f}, ±1σ"
-        plots.set_range(self._radial.x_range, -extent, extent)
 
     def _paint(self, dark: bool) -> None:
-        for name, curves in (*self._curves.items(), *(("series", pair) for pair in self._overlays)):
+        self._dark = dark
+        for name, curves in self._curves.items():
             for curve in curves:
-                curve.paint(colours.colour(name, dark))
+                curve.paint(colours.colour("series" if name in _DASHES else name, dark))
 
     def _caption(self, overlay: tuple[str, tuple[int, ...]]) -> None:
         order, values = overlay
@@ -107,13 +129,12 @@ class Cuts:
         self.caption.show(hint(f"The series on the cuts: {listed}.") if values else "")
 
     def _overlay(self, overlaid: list[_Columns]) -> None:
-        for curves, columns in zip_longest(self._overlays, overlaid):
-            _show(curves, columns)
+        for name, columns in zip_longest(_DASHES, overlaid):
+            self._show(name, columns)
 
 
-def _show(curves: list[plots.Curve], columns: _Columns) -> None:
-    for index, curve in enumerate(curves):
-        curve.show(columns[index] if columns else None)
+def _farthest(scene: Scene) -> float:
+    return min(max(map(abs, scene.window)), scene.extent)
 
 
 def _along(scene: Scene, wigner: Any, sigma: Any = None) -> _Columns:
@@ -132,7 +153,7 @@ def _along(scene: Scene, wigner: Any, sigma: Any = None) -> _Columns:
 def _of(scene: Scene, name: str, *, banded: bool) -> _Columns:
     if name == TARGET:
         return None if scene.target is None else _along(scene, scene.target.wigner)
-    if not scene.has_values(name):
+    if name not in scene.in_view or not scene.has_values(name):
         return None
     estimate = scene.estimate(name)
     return _along(
@@ -142,7 +163,7 @@ def _of(scene: Scene, name: str, *, banded: bool) -> _Columns:
 
 def _other_orders(scene: Scene) -> tuple[int, ...]:
     """Two orders below the present one, and one above."""
-    if (name := scene["overlay"]) == "none":
+    if (name := scene["overlay"]) == "none" or "series" not in scene.in_view:
         return ()
     now, top = scene[name], MAX_M if name == "M" else MAX_N
     step = max(2, round(now / 4))

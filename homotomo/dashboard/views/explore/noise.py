@@ -13,7 +13,7 @@ from homotomo.dashboard.runtime.parts import Lane, Part, direct
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.methods.registry import METHODS
 
-_SPAN = 70, 1.5e7
+_SPAN = 70, 1.5e7  # just beyond the fewest samples of Play and the most of a simulation
 
 
 class Noise:
@@ -47,19 +47,23 @@ class Noise:
         yield direct("noise samples", scene.source.key, partial(setattr, self, "_samples"))
         for name in self._curves:
             columns, show = partial(_columns, scene, name), partial(self._show, name)
-            yield Part(f"noise {name}", scene.key(name), columns, show, lane)
+            yield Part(
+                f"noise {name}", (scene.key(name), name in scene.in_view), columns, show, lane
+            )
 
     def _paint(self, dark: bool) -> None:
         for name, curves in self._curves.items():
             for curve in curves:
                 curve.paint(colours.colour(name, dark))
 
-    def _show(self, name: str, columns: list[dict[str, Any]]) -> None:
+    def _show(self, name: str, columns: list[dict[str, Any] | None]) -> None:
         for curve, each in zip(self._curves[name], columns, strict=True):
             curve.show(each)
 
 
-def _columns(scene: Scene, name: str) -> list[dict[str, Any]]:
+def _columns(scene: Scene, name: str) -> list[dict[str, Any] | None]:
+    if name not in scene.in_view or not scene.usable(name):
+        return [None, None]
     trace = against_samples(scene.estimate(name))
     ahead = np.array([trace.setting[-1], _SPAN[1]])
     law = trace.sigma[-1] * np.sqrt(ahead[0] / ahead)

@@ -2,43 +2,60 @@
 
 from collections.abc import Iterator
 
+from homotomo.dashboard.model.lessons import lesson_of
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.process.assets import asset_text
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.views.common.lessons import LessonCard
 from homotomo.dashboard.views.common.maps import Maps
-from homotomo.dashboard.views.common.notes import Notes
+from homotomo.dashboard.views.common.notes import Findings
+from homotomo.dashboard.views.explore.choices import Choices
 from homotomo.dashboard.views.explore.cuts import Cuts
 from homotomo.dashboard.views.explore.noise import Noise
 from homotomo.dashboard.widgets import plots
-from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.controls import segmented
-from homotomo.dashboard.widgets.markup import hint
 
-_GESTURES = "Click a map to move the cuts, drag a box to zoom, and double-click to zoom out."
-_NO_TARGET = "There is no target to subtract, so the maps show W. Turn on “Compare with a target”."
+_LAYOUT = asset_text("web/explore.css")
+_FEW = 2  # so many maps are large enough with the charts beside them; more have the charts below
 
 
 class Explore:
-    def __init__(self, store: Store, _: Updater) -> None:
-        self._maps, self._cuts = Maps(store, "map"), Cuts()
-        self._noise, self._notes = Noise(), Notes("notes")
-        self._no_target, self._lesson = Text(), LessonCard(store)
-        show = segmented(store, "show", margin=(6, 0))
+    def __init__(self, store: Store, updater: Updater) -> None:
+        self._maps, self._cuts, self._noise = Maps(store, updater, "map"), Cuts(), Noise()
+        self._notes = Findings(store, updater, "notes", self._maps)
+        self._lesson, self._choices = LessonCard(store), Choices(store)
+        self._charts = plots.stack(
+            *self._cuts.panes,
+            self._noise.panel,
+            self._cuts.caption,
+            self._notes.details,
+            css_classes=["charts"],
+            stylesheets=[_LAYOUT],
+        )
         self.panel = plots.stack(
             self._lesson.panel,
-            plots.row(show, self._notes.headline),
-            self._no_target,
+            self._notes.warnings,
+            plots.row(self._choices.panel, self._maps.bar, css_classes=["choices"]),
+            self._notes.verdict,
             self._maps.panel,
-            plots.grid_of(*self._cuts.panes, self._noise.panel, least=250),
-            self._cuts.caption,
-            self._notes.panel,
-            Text(hint(_GESTURES)),
+            self._charts,
+            stylesheets=[_LAYOUT],
         )
+        self._notes.verdict.css_classes = ["verdict"]
+        self._cuts.caption.css_classes = self._notes.details.css_classes = ["footer"]
 
     def parts(self, scene: Scene) -> Iterator[Part]:
-        lacking = scene["show"] == "difference" and scene.target is None
-        yield direct("no target", hint(_NO_TARGET) if lacking else "", self._no_target.show)
-        for view in (self._lesson, self._maps, self._cuts, self._noise, self._notes):
+        layout = len(scene.maps), bool(lesson_of(scene.values)), scene["present"]
+        yield direct("explore layout", layout, self._lay_out)
+        for view in (self._lesson, self._choices, self._maps, self._cuts, self._notes):
             yield from view.parts(scene)
+        if not scene["present"]:
+            yield from self._noise.parts(scene)
+
+    def _lay_out(self, layout: tuple[int, bool, bool]) -> None:
+        maps, lesson, presenting = layout
+        classes = {"explore": True, "few": maps <= _FEW, "lesson": lesson, "present": presenting}
+        self.panel.css_classes = [name for name, applies in classes.items() if applies]
+        self.panel.styles = {"--maps": str(maps)}
+        self._noise.panel.visible = self._cuts.panes[1].visible = not presenting

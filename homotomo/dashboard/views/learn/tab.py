@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from homotomo.dashboard.model.lessons import LESSONS
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.parts import Part
 from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.views.common.lessons import LESSONS, open_lesson
+from homotomo.dashboard.views.common.lessons import open_lesson
 from homotomo.dashboard.views.learn.method import Projection, Term
 from homotomo.dashboard.views.learn.paper import Paper
 from homotomo.dashboard.widgets import plots

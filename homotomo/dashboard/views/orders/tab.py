@@ -8,7 +8,7 @@ from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.views.common.maps import Maps
-from homotomo.dashboard.views.common.notes import Notes
+from homotomo.dashboard.views.common.notes import Findings
 from homotomo.dashboard.views.orders.convergence import Convergence
 from homotomo.dashboard.views.orders.error_maps import CutoffErrors, OrderErrors, Spectrum
 from homotomo.dashboard.widgets import plots
@@ -16,20 +16,19 @@ from homotomo.dashboard.widgets.controls import setting
 
 
 class Orders:
-    def __init__(self, store: Store, _: Updater) -> None:
-        maps, errors, spectrum = (
-            Maps(store, "orders map", ("series",)),
-            OrderErrors(store),
-            Spectrum(),
-        )
-        cutoffs, convergence, notes = CutoffErrors(store), Convergence(), Notes("orders notes")
-        self._views = maps, errors, spectrum, cutoffs, convergence, notes
+    def __init__(self, store: Store, updater: Updater) -> None:
+        maps = Maps(store, updater, "orders map", only="series")
+        findings = Findings(store, updater, "orders notes", maps, ("series", "backprojection"))
+        errors, spectrum = OrderErrors(store), Spectrum()
+        cutoffs, convergence = CutoffErrors(store), Convergence()
+        self._views = maps, errors, spectrum, cutoffs, convergence, findings
         self._truth = setting(store, "truth", sizing_mode="fixed")
         self.panel = plots.stack(
-            plots.row(self._truth, setting(store, "at_cut", sizing_mode="fixed")),
+            findings.warnings,
+            plots.row(self._truth, setting(store, "at_cut", sizing_mode="fixed"), maps.bar),
             plots.grid_of(errors.panel, spectrum.panel, maps.panel, least=290),
             plots.grid_of(*convergence.panels, cutoffs.panel, least=290),
-            notes.panel,
+            findings.details,
         )
 
     def parts(self, scene: Scene) -> Iterator[Part]:
