@@ -5,6 +5,8 @@ import inspect
 from dataclasses import replace
 from typing import Any
 
+from homotomo.analysis.intervals import MAX_EFFICIENCY_ERROR
+from homotomo.cli.model import add_model_options, requested_model
 from homotomo.cli.options import add_read_options, stated_read_options
 from homotomo.cli.outputs import add_output_options, checked_outputs
 from homotomo.cli.report import Report
@@ -16,7 +18,7 @@ from homotomo.methods.recipe import Recipe
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.estimate import Series
 from homotomo.reading import ReadOptions, read, sources_at
-from homotomo.support.validation import InputError
+from homotomo.support.validation import InputError, real_number
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "L": {"type": float, "help": "Series: the radius of the disk, which must hold the state."},
@@ -24,7 +26,8 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "M": {"type": int, "help": "Series: the highest radial order."},
     "shrink": {
         "action": argparse.BooleanOptionalAction,
-        "help": "Series: scale noisy coefficients towards zero (off by default).",
+        "help": "Series: scale noisy coefficients towards zero. Maximum likelihood: give a state "
+        "closer to the truth, whose errors leave out the bias of shrinking. Off by default.",
     },
     "kc": {"type": float, "help": "Back-projection: the highest wave number kept."},
     "cutoff": {"type": int, "help": "Maximum likelihood: the highest photon number."},
@@ -57,6 +60,14 @@ def add_parser(subparsers: Any) -> None:
     )
     for name, parsing in _SETTINGS.items():
         group.add_argument(flag(name), **parsing)
+    group.add_argument(
+        "--efficiency-error",
+        type=float,
+        metavar="SIGMA",
+        help="Maximum likelihood: the standard error of --efficiency, which then enters the total "
+        "errors and the intervals.",
+    )
+    add_model_options(parser)
     add_output_options(parser)
     add_read_options(parser)
     parser.set_defaults(run=run)
@@ -72,10 +83,12 @@ def run(args: argparse.Namespace) -> int:
     recipe = _recipe(args, recipes)
     if recipe.method != Series.method and any(out.table == "coefficients" for out in outputs):
         raise InputError(f"Only the series has coefficients, and the method is {recipe.method}.")
+    model, efficiency_error = requested_model(args), _efficiency_error(args, recipe)
 
     analysis = saved or Analysis(read(files, ReadOptions(**stated_read_options(args)), vacuum).data)
     estimate = recipe.fit(analysis.data)
-    report = Report(analysis.data, estimate, _left_to_the_data(recipe))
+    fitted = model and model.fit(analysis.data)
+    report = Report(analysis.data, estimate, _left_to_the_data(recipe), fitted, efficiency_error)
 
     # Saved again, an analysis keeps its other estimates, behind this one.
     others = [other for other in recipes if other is not _first(recipes, recipe.method)]
@@ -103,6 +116,14 @@ def _recipe(args: argparse.Namespace, saved: list[Recipe]) -> Recipe:
             )
     earlier = _first(saved, method)
     return Recipe(method, {**(earlier.settings if earlier else {}), **stated})
+
+
+def _efficiency_error(args: argparse.Namespace, recipe: Recipe) -> float:
+    if args.efficiency_error is None:
+        return 0.0
+    if "efficiency" not in METHODS[recipe.method].settings:
+        raise InputError(f"--efficiency-error needs --method maxlik, not {recipe.method}.")
+    return real_number("--efficiency-error", args.efficiency_error, 0, MAX_EFFICIENCY_ERROR)
 
 
 def _first(recipes: list[Recipe], method: str) -> Recipe | None:

@@ -22,7 +22,7 @@ from homotomo.methods.backprojection.waves import SquarePolynomial, Waves
 from homotomo.methods.estimate import Estimate
 from homotomo.support.arrays import Complexes, Floats
 from homotomo.support.cache import MEGABYTE, Cache, cached_property
-from homotomo.support.doubts import Doubt
+from homotomo.support.doubts import Doubt, Severity
 from homotomo.support.validation import InputError, real_number
 
 MIN_KC, MAX_KC = 0.1, 40.0
@@ -86,6 +86,7 @@ class BackProjection(Estimate):
                 "streaks",
                 f"With {self.summary.phases}, back-projection can show streaks beyond a radius of "
                 f"about {self.streak_radius:.1f} that σ_W does not cover.",
+                severity=Severity.NOTED,  # `assess` says when they are large enough to matter
             ),
         )
 
