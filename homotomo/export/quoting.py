@@ -35,18 +35,18 @@ def csv_rows(rows: Iterable[Quantity]) -> str:
 
 
 def as_csv(table: Table) -> str:
-    """The notes as comment lines, then `csv_rows`."""
-    return "".join(f"{comment_line(note)}\n" for note in table.notes) + csv_rows(table.rows)
+    """The notes and warnings as comment lines, then `csv_rows`."""
+    return "".join(f"{comment_line(note)}\n" for note in table.remarks) + csv_rows(table.rows)
 
 
 def as_latex(table: Table) -> str:
-    """A `tabular` that needs no package, with the notes after it as comments."""
+    """A `tabular` that needs no package, with the notes and warnings after it as comments."""
     rows = [
         [_latex(row.name), _latex_value(row), _maths(row.interval_text), _latex(row.method)]
         for row in table.rows
     ]
     head, *body = (" & ".join(cells) + r" \\" for cells in [list(map(_latex, HEADER)), *rows])
-    notes = (f"% {''.join(map(spelt, one_line(note)))}" for note in table.notes)
+    notes = (f"% {''.join(map(spelt, one_line(note)))}" for note in table.remarks)
     rule = r"\hline"
     lines = r"\begin{tabular}{llll}", rule, head, rule, *body, rule, r"\end{tabular}", *notes
     return "\n".join(lines) + "\n"

@@ -83,10 +83,17 @@ class Table:
     Attributes:
         rows: none if a doubt makes the result unusable.
         notes: the verdict on negativity, then how to read the rows; a sentence each.
+        warnings: what is doubtful about them, which goes wherever they are copied.
     """
 
     rows: tuple[Quantity, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The notes, and then the warnings."""
+        return (*self.notes, *(f"Warning: {warning}" for warning in self.warnings))
 
     def get(self, key: str) -> Quantity | None:
         """The first row with that key."""
@@ -105,4 +112,4 @@ class Table:
         return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
     def __str__(self) -> str:
-        return "\n".join([*self.lines(), *self.notes])
+        return "\n".join([*self.lines(), *self.remarks])

@@ -24,7 +24,7 @@ from homotomo.methods.maxlik.estimate import MaxLik
 from homotomo.methods.replicas import Resumable
 from homotomo.states import State
 from homotomo.support.arrays import Complexes
-from homotomo.support.doubts import unusable
+from homotomo.support.doubts import Severity, unusable
 from homotomo.support.validation import InputError
 
 _UNUSABLE = "No numbers are given: a warning makes this result unusable."
@@ -108,8 +108,9 @@ class Tabulation:
 
     def table(self) -> Table:
         """The table so far. It lacks the errors and intervals that are still to come."""
+        warnings = tuple(d.statement for d in self.doubts if d.severity is not Severity.NOTED)
         if not self.usable:
-            return Table((), (_UNUSABLE,))
+            return Table((), (_UNUSABLE,), warnings)
         estimate, ends = self._estimate, self.intervals()
         verdict = negativity(estimate.summary, estimate.data)
         rows = list(measured_rows(estimate, self._target, self._efficiency_error))
@@ -127,7 +128,7 @@ class Tabulation:
         said = str(verdict)
         if isinstance(estimate, MaxLik) and estimate.efficiency < 1:
             said = f"Without the correction for loss: {said[0].lower()}{said[1:]}"
-        return Table((*rows, significance), (said, *self._notes()))
+        return Table((*rows, significance), (said, *self._notes()), warnings)
 
     @property
     def _key(self) -> Hashable:
