@@ -8,7 +8,7 @@ from typing import Any
 from homotomo.analysis.intervals import MAX_EFFICIENCY_ERROR
 from homotomo.cli.model import add_model_options, requested_model
 from homotomo.cli.options import add_read_options, stated_read_options
-from homotomo.cli.outputs import add_output_options, checked_outputs
+from homotomo.cli.outputs import add_output_options, checked_outputs, requested_figure
 from homotomo.cli.report import Report
 from homotomo.cli.wording import flag
 from homotomo.export.plain import one_line
@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     """Check everything that can be checked, then compute, write and print."""
     files, vacuum = sources_at(args.files), sources_at(args.vacuum)
     extent, points, through = checked_region(args.extent, args.points, args.through)
-    outputs = checked_outputs(args.out, files + vacuum)
+    outputs = checked_outputs(args.out, files + vacuum, requested_figure(args))
     saved = saved_among(files, options_given=bool(vacuum or stated_read_options(args)))
     recipes = list(saved.recipes) if saved else []
     recipe = _recipe(args, recipes)
@@ -93,7 +93,15 @@ def run(args: argparse.Namespace) -> int:
     # Saved again, an analysis keeps its other estimates, behind this one.
     others = [other for other in recipes if other is not _first(recipes, recipe.method)]
     analysis = replace(analysis, recipes=(Recipe.of(estimate), *others))
-    results = Results(analysis.data, [estimate], extent=extent, points=points, through=through)
+    results = Results(
+        analysis.data,
+        [estimate],
+        extent=extent,
+        points=points,
+        through=through,
+        model=fitted,
+        efficiency_error=efficiency_error,
+    )
     for output in outputs:
         output.write(results, analysis)
     if args.json:
