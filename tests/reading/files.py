@@ -9,6 +9,7 @@ import openpyxl
 import scipy.io
 
 from homotomo.reading import ReadOptions, Source, read
+from homotomo.reading.formats.registry import read_records, read_tables, unpacked
 
 
 def measure(theta, seed=0):
@@ -94,3 +95,30 @@ def assert_holds(data, x=X, theta=THETA, atol=1e-9):
     found, expected = np.argsort(data.x), np.argsort(np.ravel(x))
     np.testing.assert_allclose(data.x[found], np.ravel(x)[expected], atol=atol)
     np.testing.assert_allclose(data.theta[found], np.ravel(theta)[expected], atol=atol)
+
+
+def tables(files, **options):
+    """The tables in one file's content, or in a dict of names and contents."""
+    return read_tables(unpacked(sources(files)), ReadOptions(**options)).tables
+
+
+def table(files, **options):
+    [only] = tables(files, **options)
+    return only
+
+
+def columns(files, **options):
+    """The only table's values by heading, without its empty margins."""
+    filled = [c for c in table(files, **options).columns if not np.isnan(c.values).all()]
+    return {column.heading or k: column.values for k, column in enumerate(filled)}
+
+
+def channels(files, **options):
+    [record], _ = read_records(unpacked(sources(files)), ReadOptions(**options))
+    return {channel.name: channel for channel in record.channels}
+
+
+def assert_columns(found, expected, atol=1e-12):
+    assert list(found) == list(expected)
+    for name, values in expected.items():
+        np.testing.assert_allclose(found[name], values, rtol=0, atol=atol)

@@ -8,7 +8,7 @@ from itertools import chain
 from homotomo.reading.formats.delimited.grid import Grid, parse_grid
 from homotomo.reading.formats.delimited.header import Header
 from homotomo.reading.formats.delimited.lines import chunks_of, head_of, opened_as_text
-from homotomo.reading.formats.delimited.titles import Title, settings_in
+from homotomo.reading.formats.delimited.titles import Title, settings_of
 from homotomo.reading.formats.table import UNSET_INTERVAL, NoNumbersError, Table
 from homotomo.reading.formats.text import dialect_of
 from homotomo.reading.options import ReadOptions
@@ -43,7 +43,7 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
             start,
             tuple(_title(names, k, fields) for k in range(len(names))),
             frozenset(k for k, name in enumerate(names) if _is_text(k, name, fields)),
-            dict(pair for line in head[: start - 1] for pair in settings_in(line, dialect)),
+            settings_of(head[: start - 1], dialect),
         )
         chunks = _rows_only(chain([head[start:]], chunks_of(text)), names, separator)
         grid = parse_grid(chunks, dialect, header, blank, None, source.size)

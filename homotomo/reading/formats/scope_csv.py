@@ -19,6 +19,7 @@ from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 _TIME = Title("Time", "s")
+_SIDE_COLUMNS, _SIDE_ROWS = 3, 20
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,20 @@ def _settings_first(head: list[str], dialect: Dialect) -> _Export:
     return _Export(header, interval if isinstance(interval, float) else None)
 
 
+def _settings_beside(head: list[str], dialect: Dialect) -> _Export:
+    """Older Tektronix: three columns of settings, which are taken off, then the time and volts."""
+    rows = [dialect.split(line) for line in head[:_SIDE_ROWS]]
+    settings = {row[0]: row[1] for row in rows if len(row) > _SIDE_COLUMNS}
+    channel = Title(settings.get("Source", "Ampl"), settings.get("Vertical Units", ""))
+    interval = dialect.number(settings.get("Sample Interval", ""))
+    return _Export(Header(0, (_TIME, channel)), interval)
+
+
 _LAYOUTS: dict[bytes, Callable[[list[str], Dialect], _Export]] = {
     rb"X,CH\d.*\n(Sequence|Second),": _rigol,
     rb"x-axis,.*\nsecond,": _keysight,
     rb"LECROY.*Waveform\s*\nSegments\W\d+\WSegmentSize\W\d+.*\nSegment\W": _lecroy,
+    rb'"?Record Length"?,[^,\n]*,[^,\n]*,[^,\n]+,[^,\n]+,?\s*\n"?Sample Interval': _settings_beside,
     rb"(Model|Record Length),.*\n(?:.*\n){2,30}(TIME|Second),": _settings_first,
 }
 
@@ -98,17 +109,23 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
             if not (more := head_of(text)):
                 break
             head += more
-        dialect = dialect_of(list(dropwhile(_is_worded, head)), blank, options)
+        dialect = dialect_of(list(dropwhile(_is_worded, head)) or head, blank, options)
         export = layout(head, dialect)
         if dialect.separator and head[-1].rstrip().endswith(dialect.separator):
             dialect = replace(dialect, ending=dialect.separator)
         header = export.header
         chunks = chain([head[header.start :]], chunks_of(text))
+        if layout is _settings_beside:
+            chunks = chain(
+                [line.split(",", _SIDE_COLUMNS)[-1] for line in lines] for lines in chunks
+            )
         grid = parse_grid(chunks, dialect, header, blank, "columns", source.size)
     rows = grid.block.shape[0]
     if export.segments > 1 and rows != export.segments * (export.points or 0):
         raise InputError(f"it is cut off or damaged: its {rows:,} rows do not fill its segments.")
-    interval = export.interval or _mean_step(grid, rows // max(export.segments, 1))
+    interval = export.interval
+    if not 0 < (interval or 0) < float("inf"):
+        interval = _mean_step(grid, rows // max(export.segments, 1))
     columns = [
         c if c.name == _TIME.name else replace(c, interval=interval) for c in grid.table.columns
     ]

@@ -11,6 +11,7 @@ from homotomo.reading.formats.channel import Channel, Record, stacked
 from homotomo.reading.formats.delimited.cells import Dialect
 from homotomo.reading.formats.delimited.header import Header
 from homotomo.reading.formats.delimited.rows import Rows
+from homotomo.reading.formats.delimited.titles import settings_of
 from homotomo.reading.formats.stored import Stored, loaded
 from homotomo.reading.formats.table import Column, Table, TextColumn, by_rows
 from homotomo.reading.sources import Scratch, Source
@@ -142,6 +143,8 @@ def _described(blank: Table, header: Header, rows: Rows, added: tuple[Column, ..
         if any(labels)
     )
     changing = {column.name for column in added}
+    if rows.width == 1 and changing & settings_of([columns[0].name], rows.dialect).keys():
+        columns = (replace(columns[0], name=""),)  # that line heads only the first block
     settings = {key: value for key, value in header.settings.items() if key not in changing}
     return replace(
         blank,

@@ -17,7 +17,7 @@ from homotomo.reading.formats.delimited.titles import (
     Title,
     are_units,
     header_cells,
-    settings_in,
+    settings_of,
     titled,
 )
 from homotomo.reading.formats.table import NoNumbersError
@@ -63,11 +63,12 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
     if serials and width > 2 and dialect.is_number(typical[-1][-1]) and _lacks_one(titles):
         titles = (Title(), *titles[:-1])  # R gives its column of row numbers no header
     others = [line for i, line in enumerate(lines[:start]) if i not in used]
+    settings = settings_of(lines[:start] if width == 1 else others, dialect)
     return Header(
         start,
         titles or (Title(),) * width,
         _textual(body, width, dialect),
-        dict(pair for line in others for pair in settings_in(line, dialect)),
+        settings,
         any(map(is_row, others)),
     )
 

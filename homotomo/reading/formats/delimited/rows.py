@@ -15,7 +15,8 @@ from homotomo.reading.formats.table import MAX_LABELS, Numbers
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import READING, Doubt
 
-_SUMMARY_ROW = re.compile(r"\W*(total|sum|mean|average|std)[^\t,;|.\d]*(?:[\t,;| ]|$)", re.I)
+# A spreadsheet's last rows, but not a file's name such as sum.csv.
+_SUMMARY_ROW = re.compile(r"\W*(total|sum|mean|average|std)(?![^\t,;|]*\.[a-z]\w+\W)", re.I)
 _RECENT_ROWS, _ENOUGH_ROWS = 40, 10  # against which a last line's length is judged
 _DROPPED_ZEROS = 3  # by which a number may be shorter than all before it, if their lengths vary
 _SHOWN = 40  # characters of a cell or line that a message quotes

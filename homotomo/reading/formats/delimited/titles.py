@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from homotomo.reading.formats.delimited.cells import Dialect, is_comment
@@ -79,6 +80,13 @@ def titled(
         Title(name, _bare(units[k]) if units else "", "\n".join(r[k] for r in comments if r[k]))
         for k, name in enumerate(names)
     )
+
+
+def settings_of(lines: Iterable[str], dialect: Dialect) -> dict[str, float | str]:
+    """What the lines set, apart from any name that they give several values."""
+    pairs = dict.fromkeys(pair for line in lines for pair in settings_in(line, dialect))
+    counts = Counter(key for key, _ in pairs)
+    return {key: value for key, value in pairs if counts[key] == 1}
 
 
 def settings_in(line: str, dialect: Dialect) -> Iterator[tuple[str, float | str]]:

@@ -1,0 +1,195 @@
+"""Text and sheets, as programs save them, keep their names, units, labels and settings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from homotomo.reading.formats.table import MAX_LABELS
+from homotomo.support.validation import InputError
+from tests.reading.files import THETA, X, assert_columns, columns, table, text, xlsx
+from tests.reading.formats.saved_by import lvm
+
+PAIRS = np.c_[THETA, X]
+HEADERS = {
+    "Origin": ("Phase\tX\nπ\ta.u.\nLO scan\trun A\n", "Phase (π)", "X (a.u.)"),
+    "with short names": ("A\tB\nPhase\tX\ndeg\tSNU\n\trun A\n", "Phase (deg)", "X (SNU)"),
+    "one unit": ("Phase\tX\ndeg\t\nscan\tmonday\n", "Phase (deg)", "X"),
+    "an unknown unit": ("Phase\tX\nmrad\tphotons\n", "Phase (mrad)", "X (photons)"),
+    "units in words": (
+        "Phase\tX\nin units of pi\tarb. units\n",
+        "Phase (in units of pi)",
+        "X (arb. units)",
+    ),
+    "brackets, then a gap": ("Phase\tX\n(deg)\t[mV]\n\n", "Phase (deg)", "X (mV)"),
+    "commented": ("# run 7\n# Phase\tX\n# deg\tV\n", "Phase (deg)", "X (V)"),
+    "under settings": ("Operator\tBob\npulses\t600\nPhase\tX\n°\tV\n", "Phase (°)", "X (V)"),
+    "units as names": ("pulses\t600\ndeg\tV\n", "deg", "V"),
+    "settings only": ("Operator\tBob\nPhase\tX\n", "Phase", "X"),
+    "a quoted break": ('"Phase\n(deg)"\t"X\r\n(V)"\n', "Phase (deg)", "X (V)"),
+    "two quoted breaks": ('"LO\nphase\n(π)"\tX\n', "LO phase (π)", "X"),
+    "told to Excel": ("sep=\t\nPhase\tX\n", "Phase", "X"),
+    "repeated names": ("X\tX\nV\tV\n0 deg\t90 deg\n", "X 0 deg (V)", "X 90 deg (V)"),
+    "pandas' two levels": ("0 deg\t90 deg\nX\tX\n", "X 0 deg", "X 90 deg"),
+}
+
+
+@pytest.mark.parametrize("separator", "\t,;")
+@pytest.mark.parametrize("case", HEADERS)
+def test_headers(case, separator):
+    top, first, second = HEADERS[case]
+    content = text(THETA[:30], X[:30], sep="\t", top=top).replace("\t", separator)
+    assert_columns(columns(content), {first: THETA[:30], second: X[:30]})
+
+
+def test_further_rows_of_a_header_are_kept():
+    found = table(text(THETA, X, top="A,B\nV,V\n30 deg,60 deg\nMonday,\n")).columns
+    assert [column.comment for column in found] == ["30 deg\nMonday", "60 deg"]
+    found = table(text(THETA, X, top="Phase (π),X\nLO scan,run A\n")).columns
+    assert [column.comment for column in found] == ["Phase (π)", "X"]
+
+
+def test_line_numbers_hold_under_a_broken_header():
+    found = table(text(THETA, X, top='"Phase\n(rad)",X\n') + "0.5,oops\n")
+    assert found.columns[1].example == "'oops' on line 603"
+
+
+def fortran(form, letter):
+    return "".join(form.format(*row) + "\n" for row in PAIRS).replace("E", letter)
+
+
+ROWS = {
+    "tabs, then a semicolon": text(THETA, X, sep="\t", end=";\n"),
+    "spaces, then a comma": text(THETA, X, sep=" ", end=",\n"),
+    "commas, then a semicolon": text(THETA, X, sep=", ", end=" ;\r\n"),
+    "decimal commas, then a semicolon": text(THETA, X, sep="\t", end=";\n").replace(".", ","),
+    "several separators": text(THETA, X, sep=";", end=";;;\n"),
+    "a tab after commas": text(THETA, X, end="\t\n"),
+    "Fortran's d": fortran("{:22.13E}{:22.13E}", "d"),
+    "Fortran's D": fortran("{:.13E},{:.13E}", "D"),
+    "Fortran's Q": fortran("{:22.13E}{:22.13E}", "Q"),
+    "Fortran with no room": fortran("{:20.13E}{:20.13E}", "E"),
+}
+
+
+@pytest.mark.parametrize("case", ROWS)
+def test_rows(case):
+    assert_columns(columns(ROWS[case]), {0: THETA, 1: X})
+
+
+def test_long_rows_that_end_in_a_separator():
+    assert_columns(columns(text(*PAIRS, sep="\t", end=";\n")), {0: THETA, 1: X})
+
+
+def test_fortran_drops_the_letter_before_three_digits():
+    assert columns(fortran("{:22.13E}{:22.13E}", "E") + "1.0 -0.2500-101\n")[1][-1] == -0.25e-101
+
+
+def test_a_short_column_padded_with_nan_keeps_its_numbers():
+    short = np.r_[X[:50], np.full(550, np.nan)]
+    assert_columns(columns(text(X, short)), {0: X, 1: short})
+
+
+@pytest.mark.parametrize("top", ["file,phase\n", ""])
+@pytest.mark.parametrize("names", [["a.npy", "b.npy"], ["sum 1.csv", "mean2.csv", "run,3.csv"]])
+def test_an_index_of_files(top, names):
+    quoted = [f'"{name}"' if "," in name else name for name in names]
+    found = table(text(quoted, [0, 30, 60][: len(names)], top=top))
+    assert (found.texts[0].rows(), found.texts[0].position) == (names, 0)
+    assert found.columns[1].values.tolist() == [0, 30, 60][: len(names)]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_labels_stay_with_their_rows(mark):
+    labels = np.where(np.arange(18_000) % 7, "run 1.5", "vac, blocked")
+    lines = text(np.tile(X, 30), sep=";").replace(".", mark).splitlines()
+    found = table(text(lines, labels, sep=";", top="x;kind\n") + "# the end\n")
+    assert found.texts[0].rows() == labels.tolist()
+    assert found.preview().rows[0][1] == "vac, blocked"
+
+
+def test_of_time_stamps_only_a_sample_is_kept():
+    stamps = [f"day {k}" for k in range(MAX_LABELS + 5)]
+    [found] = table(text(stamps, np.arange(len(stamps)) / 8, sep="\t")).texts
+    assert (found.codes, found.cells[:2]) == (None, ("day 0", "day 1"))
+
+
+def test_settings_above_the_table():
+    top = (
+        "# phase = 30 deg, gain=2.5\n% Operator: Bob\nVacuum variance,0.25\n# 10:30 run\ntheta,x\n"
+    )
+    found = table(text(THETA, X, top=top))
+    assert found.scalars == {"phase (deg)": 30, "gain": 2.5, "Vacuum variance": 0.25}
+    assert found.metadata == {"Operator": "Bob"}
+
+
+def test_a_setting_that_changes_down_the_file_is_a_column():
+    blocks = [text(x, top=f"# gain: 2\n# phase = {30 * k}\n") for k, x in enumerate(np.split(X, 3))]
+    assert_columns(columns("\n".join(blocks)), {0: X, "phase": np.repeat([0, 30, 60], 200)})
+    assert table("\n".join(blocks)).scalars == {"gain": 2}
+
+
+def test_pandas_csv_with_its_index():
+    content = pd.DataFrame({"theta": THETA, "x": X}).to_csv(sep=";", decimal=",")
+    assert_columns(columns(content), {0: range(600), "theta": THETA, "x": X})
+
+
+def with_comma(value):
+    return str(value).replace(".", ",")
+
+
+SHEETS = {
+    "one column of text": [(a, with_comma(b)) for a, b in PAIRS.tolist()],
+    "all text": [(with_comma(a), with_comma(b)) for a, b in PAIRS.tolist()],
+    "text here and there": [(a, with_comma(b) if b < 0 else b) for a, b in PAIRS.tolist()],
+    "text with points": [(a, str(b)) for a, b in PAIRS.tolist()],
+}
+
+
+@pytest.mark.parametrize("case", SHEETS)
+def test_numbers_in_a_sheets_text_cells(case):
+    assert_columns(columns(xlsx(a=[("theta", "x"), *SHEETS[case]])), {"theta": THETA, "x": X})
+
+
+def test_a_stated_mark_leaves_a_sheets_true_numbers_alone():
+    content = xlsx(a=[(0.125, "1,234"), (0.5, "-2,500")] * 20)
+    with pytest.raises(InputError, match="group thousands"):
+        columns(content)
+    assert_columns(columns(content, decimal="comma"), {0: [0.125, 0.5] * 20, 1: [1.234, -2.5] * 20})
+
+
+def test_a_csv_file_left_in_one_column_of_a_sheet():
+    lines = [[line] for line in text(THETA, X, top="theta,x\n").splitlines()]
+    assert_columns(columns(xlsx(a=lines)), {"theta": THETA, "x": X})
+
+
+def test_sheets_without_numbers_are_listed():
+    found = table(xlsx(vacuum=[["see the other file"]], empty=[], data=PAIRS))
+    assert [(each.kind, each.name) for each in found.skipped] == [("sheet", "vacuum")]
+
+
+@pytest.mark.parametrize("style", [{}, {"sep": ","}, {"mark": ","}], ids=str)
+@pytest.mark.parametrize("axes", ["No", "One", "Multi"])
+def test_labview(axes, style):
+    content = lvm(
+        ["Phase", "X"], *np.split(PAIRS.T, 3, axis=1), units=["rad", "V"], axes=axes, **style
+    )
+    found = columns(content.replace("\n", "\r\n"))
+    times = found.pop("Time", None)
+    assert (times is None) == (axes == "No")
+    assert_columns(found, {"Phase (rad)": THETA, "X (V)": X})
+    assert table(content).columns[1].interval == 0.001
+    assert not any(column.unreadable for column in table(content).columns)
+
+
+def test_labview_comments_and_last_line():
+    lines = lvm(["X"], [X]).splitlines()
+    lines[-5] += "\tlock lost"
+    found = table("\n".join(lines))
+    np.testing.assert_array_equal(found.columns[1].values, X)
+    assert (found.texts[0].rows()[-5], found.warnings) == ("lock lost", ())
+
+
+def test_labview_segments_of_different_channels_are_not_joined():
+    second = lvm(["Vacuum"], [X]).partition("***End_of_Header***")[2]
+    with pytest.raises(InputError, match="different channels"):
+        table(lvm(["X"], [X]) + second)
