@@ -148,16 +148,10 @@ def _most(holds: list[bool]) -> bool:
 
 
 def _digits_read(dialect: Dialect, rows: list[str]) -> int:
-    if dialect.separator is None:  # the 1 in a cell such as "run 1" is not a column
-        others = [replace(dialect, separator=separator) for separator in ";\t|"]
-        rows = [
-            row
-            for row in rows
-            if all(dialect.number(cell) is not None for cell in dialect.split(row))
-            or not any(
-                str(other.separator) in row and _digits_read(other, [row]) for other in others
-            )
-        ]
+    if dialect.separator is None:  # between tabs, the 1 in a cell such as "run 1" is no column
+        others = (s for s in ";\t|" if any(s in row for row in rows))
+        if any(_digits_read(replace(dialect, separator=s), rows) for s in others):
+            rows = [row for row in rows if None not in map(dialect.number, dialect.split(row))]
     cells = (cell for row in rows for cell in dialect.split(row))
     return sum(sum(map(str.isdigit, cell)) for cell in cells if dialect.is_number(cell))
 
