@@ -23,6 +23,11 @@ from homotomo.support.text import plus_minus
 # Noise alone seldom dips this many σ_W below zero anywhere on a map.
 _SIGNIFICANT = 4.5
 _ROUNDING = 1e-9
+# The trace is remarked on when it is off by more than noise leaves it, or than a cut ρ should be.
+_LINEAR_TRACE, _FITTED_TRACE = 0.05, 1e-3
+_SIGNIFICANT_SKEW = 2.5  # noise gives a round state this many σ of ⟨a²⟩ in 1 set of 500
+_MAX_EXTENT = 20  # of the map of the negative volume: no state in reach of a fit is wider
+_HALF_POINTS = 60, 200  # on each side of that map, bounding its cost
 
 
 class Measured(NamedTuple):
@@ -94,6 +99,7 @@ class Density:
         self.lowest_eigenvalue = float(np.linalg.eigvalsh(self.rho)[0])
         self.positive = self.lowest_eigenvalue > -_ROUNDING
         self._linear = not isinstance(estimate, MaxLik)
+        self._efficiency = estimate.total_efficiency if isinstance(estimate, MaxLik) else 1.0
 
     def numbers(
         self, target: State | None = None, scale_error: float = 0, *, wait: bool = True
@@ -155,18 +161,25 @@ class Density:
                 f"This ρ is not positive: its lowest eigenvalue is {self.lowest_eigenvalue:.2g}. "
                 "A linear estimate need not be a physical state; maximum likelihood gives one."
             )
-        if abs(trace - 1) > (0.05 if self._linear else 1e-3):
+        if abs(trace - 1) > (_LINEAR_TRACE if self._linear else _FITTED_TRACE):
             notes.append(f"Up to dimension {len(self.rho)} the trace of ρ is {trace:.3f}, not 1.")
         if self._linear:
             notes.append("⟨n⟩ and the squeezing come straight from the moments of the samples.")
-        elif isinstance(self.estimate, MaxLik) and self.estimate.efficiency < 1:
-            percent = 100 * self.estimate.efficiency
-            notes.append(f"These numbers are corrected for an efficiency of {percent:.3g} %.")
+        if isinstance(fit := self.estimate, MaxLik):
+            if fit.efficiency < 1:
+                percent = 100 * fit.efficiency
+                notes.append(f"These numbers are corrected for an efficiency of {percent:.3g} %.")
+            if fit.summary.efficiency < 1:
+                notes.append("These numbers are corrected for the half that heterodyning loses.")
+            if fit.plain is not fit:
+                notes.append("The state is shrunk, and the errors leave out the bias of shrinking.")
+        elif self.estimate.smoothed:
+            notes.append("These numbers are of the state after the half that heterodyning loses.")
         return notes
 
     def _calibration_note(self, own: _Draw, scale_error: float) -> str:
         """A scale that is off by ε changes each detected variance by the fraction 2ε."""
-        efficiency, change = self.estimate.settings.get("efficiency", 1), 2 * scale_error
+        efficiency, change = self._efficiency, 2 * scale_error
         photons = change * (own.moments.photons + 0.5 / efficiency)
         purity = change * min(float(np.linalg.norm(own.rho)) ** 2, 1) / efficiency
         lost = (1 / efficiency - 1) * 10 ** (np.nan_to_num(own.moments.squeezing_db) / 10)
@@ -207,9 +220,9 @@ class Density:
 
     @cached_property
     def _grid(self) -> Grid:
-        efficiency = self.estimate.settings.get("efficiency", 1)
-        extent = float(np.clip(self.estimate.summary.reach / math.sqrt(efficiency), 1, 20))
-        return self.estimate.on_grid(extent, 2 * int(np.clip(2.5 * extent**2, 60, 200)) + 1)
+        reach = self.estimate.summary.reach / math.sqrt(self._efficiency)
+        extent = float(np.clip(reach, 1, _MAX_EXTENT))
+        return self.estimate.on_grid(extent, 2 * int(np.clip(2.5 * extent**2, *_HALF_POINTS)) + 1)
 
     @cached_property
     def _negative(self) -> Floats:
@@ -230,7 +243,7 @@ class Density:
 
 def _angle(own: _Draw, replicas: list[_Draw]) -> Measured:
     noise = np.std([draw.moments.skew for draw in replicas]) if replicas else math.inf
-    if abs(own.moments.skew) <= 2.5 * noise:
+    if abs(own.moments.skew) <= _SIGNIFICANT_SKEW * noise:
         return _UNKNOWN
     turns = [cmath.phase(draw.moments.skew / own.moments.skew) / 2 for draw in replicas]
     return Measured(cmath.phase(-own.moments.skew) / 2 % math.pi, float(np.std(turns, ddof=1)))

@@ -8,7 +8,10 @@ import numpy as np
 
 from homotomo.data.summary import Summary
 from homotomo.maths import fock
+from homotomo.methods.maxlik.frame import moments
 from homotomo.support.arrays import Complexes
+
+_ROUNDING = 1e-9
 
 
 class Moments(NamedTuple):
@@ -21,12 +24,7 @@ class Moments(NamedTuple):
     @classmethod
     def of_matrix(cls, rho: Complexes) -> Self:
         """The moments of a density matrix."""
-        n = np.arange(len(rho))
-        return cls(
-            float(n @ rho.diagonal().real),
-            complex(np.sqrt(n[1:]) @ rho.diagonal(-1)),
-            complex(np.sqrt(n[2:] * n[1:-1]) @ rho.diagonal(-2)),
-        )
+        return cls(*moments(rho))
 
     @classmethod
     def of_samples(cls, summary: Summary, limit: float) -> Self:
@@ -64,7 +62,7 @@ def wigner_operator(dim: int, q: float, p: float) -> Complexes:
 
 def is_pure(sigma: Complexes) -> bool:
     """Whether `sigma`, which may be cut short of trace 1, has rank one."""
-    return bool(sigma.trace().real ** 2 - np.linalg.norm(sigma) ** 2 < 1e-9)
+    return bool(sigma.trace().real ** 2 - np.linalg.norm(sigma) ** 2 < _ROUNDING)
 
 
 def fidelity_to(sigma: Complexes, rho: Complexes, *, mend: bool) -> float:

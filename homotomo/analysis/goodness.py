@@ -13,12 +13,13 @@ from homotomo.methods.maxlik.likelihood import mean_phase_harmonics
 from homotomo.support.arrays import Floats, Indices, frozen
 from homotomo.support.doubts import Doubt
 
-_FALSE_ALARM = 1e-4
+_FALSE_ALARM = 1e-4  # the chance that sound data are said to fit no state
 _MAX_SETTINGS = 24  # fixed phases that are each shown on their own
-_PHASE_BINS = 12
-_BIN_WIDTH = 0.2
+_PHASE_BINS = 12  # into which other phases are grouped
+_LEAST_SAMPLES = 250  # in each of those, for a marginal of a dozen bins
+_BIN_WIDTH = 0.2  # the width of a peak squeezed by 11 dB
 _LEAST_EXPECTED = 10  # samples in a bin, for Pearson's statistic to follow the χ² law
-_STEP = 0.005
+_STEP = 0.005  # of the grid on which the model is summed, much finer than the bins
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +72,10 @@ class Fit:
 def goodness_of_fit(estimate: Estimate) -> Fit:
     """Hold the samples against the state fitted to them, as the detector would see it.
 
-    A linear estimate follows the samples even where no state could, so for one of those the test
-    is made with the maximum-likelihood state of the same samples.
+    A linear estimate follows the samples even where no state could, and a shrunk one need not
+    follow them, so for those the test is made with the most likely state of the same samples.
     """
-    fitted = estimate if isinstance(estimate, MaxLik) else MaxLik(estimate.summary)
+    fitted = estimate.plain if isinstance(estimate, MaxLik) else MaxLik(estimate.summary)
     marginals = _marginals(fitted)
     chi_square = float(sum(np.sum(marginal.residuals**2) for marginal in marginals))
     freedom = sum(marginal.residuals.size - 1 for marginal in marginals)
@@ -120,7 +121,7 @@ def _marginals(estimate: MaxLik) -> tuple[Marginal, ...]:
     sizes = summary.counts.sum(axis=1)
     angles = groups @ (sizes * summary.phases.angles) / (groups @ sizes)
 
-    # The model's distribution function, summed on a grid much finer than the bins.
+    # The model's distribution function, summed on a grid.
     detected = fock.with_loss(estimate.rho, 1 - estimate.total_efficiency)
     edges = np.arange(-limit, limit + _STEP, _STEP)
     waves = mean_phase_harmonics(summary, groups, len(detected))
@@ -138,7 +139,7 @@ def _groups(summary: Summary) -> Floats:
     phases = summary.phases
     group: Indices = phases.strata
     if phases.kind != "fixed" or phases.sizes.size > _MAX_SETTINGS:
-        count = int(np.clip(summary.samples // 250, 2, _PHASE_BINS))
+        count = int(np.clip(summary.samples // _LEAST_SAMPLES, 2, _PHASE_BINS))
         group = np.minimum((phases.angles * count / np.pi + 1e-9).astype(np.intp), count - 1)
     filled = np.flatnonzero(np.bincount(group, summary.counts.sum(axis=1)) >= 1)
     return np.equal.outer(filled, group).astype(np.float64)

@@ -8,6 +8,7 @@ from homotomo.methods.backprojection.cutoff import fit_backprojection
 from homotomo.methods.backprojection.estimate import BackProjection
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import GAP, MaxLik
+from homotomo.methods.maxlik.shrunk import SHRUNK, fit_maxlik
 from homotomo.methods.registry import from_samples
 from homotomo.methods.series.estimate import Series
 from homotomo.methods.series.orders import fit_series
@@ -48,7 +49,12 @@ def backprojection(data: Quadratures, kc: float | None = None) -> BackProjection
 
 
 def maxlik(
-    data: Quadratures, cutoff: int | None = None, efficiency: float = 1, *, gap: float = GAP
+    data: Quadratures,
+    cutoff: int | None = None,
+    efficiency: float = 1,
+    *,
+    gap: float = GAP,
+    shrink: bool = False,
 ) -> MaxLik:
     """Reconstruct the physical state under which the samples are most likely.
 
@@ -57,14 +63,16 @@ def maxlik(
         cutoff: highest photon number; chosen from the data when left out.
         efficiency: fraction of the light detected. Below 1, the result is corrected for the loss.
         gap: stop once no state can be more likely by more than this much in log-likelihood.
+        shrink: scale the noisy parts of the state towards zero, which gives a physical state that
+            is closer to the truth. Its σ is its own scatter, and leaves out the bias of shrinking.
 
     Doubts are issued as by `series`. One of them is that no state explains the data.
     """
-    estimate = from_samples(data, MaxLik, cutoff, efficiency, gap)
+    estimate = from_samples(data, fit_maxlik, cutoff, efficiency, gap, shrink)
     estimate.warnings += misfit_warnings(estimate)
     return _announced(estimate)
 
 
 def _announced(estimate: _E) -> _E:
-    warn(estimate.warnings)
+    warn(doubt for doubt in estimate.warnings if doubt.code != SHRUNK)  # that was asked for
     return estimate

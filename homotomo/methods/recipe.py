@@ -33,7 +33,9 @@ class Recipe(NamedTuple):
     @property
     def label(self) -> str:
         """The method's title and the settings that were given."""
-        title = METHODS[self.method].kind.title + ", corrected for loss" * self.corrects_loss
+        shrunk = self.method == MaxLik.method and bool(self.settings.get("shrink"))
+        title = METHODS[self.method].kind.title + ", shrunk" * shrunk
+        title += ", corrected for loss" * self.corrects_loss
         return f"{title} ({settings_text(self.settings) or 'automatic'})"
 
     def checked(self) -> Self:

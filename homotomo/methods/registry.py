@@ -10,6 +10,7 @@ from homotomo.methods.backprojection.cutoff import fit_backprojection
 from homotomo.methods.backprojection.estimate import BackProjection
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.maxlik.shrunk import fit_maxlik
 from homotomo.methods.series.estimate import Series
 from homotomo.methods.series.orders import fit_series
 from homotomo.support.blas import one_thread
@@ -44,7 +45,7 @@ METHODS = {
     for method in (
         Method(Series, ("L", "N", "M", "shrink"), fit_series, "#0072B2"),
         Method(BackProjection, ("kc",), fit_backprojection, "#D55E00"),
-        Method(MaxLik, ("cutoff", "efficiency"), MaxLik, "#009E73"),
+        Method(MaxLik, ("cutoff", "efficiency", "shrink"), fit_maxlik, "#009E73"),
     )
 }
 

@@ -36,6 +36,7 @@ _SEARCHES, _SIMULATED_SEARCHES = 6, 3
 _CLOSE = 1.18, 1.33  # the ratio to its goal at which each of those two searches stops
 _MAX_FACTOR = 4  # by which a search changes a tilt
 _FIRST_TILT = 5  # over √J: it gives `_ROOT` where the error of f is 0.5/√J, as for a probability
+_FIRST_GUESS_LIMIT = 1.5  # times the tilt at `_ROOT`: few simulated roots are larger
 _STEEP = 3  # a tilt beyond which f is within a few samples' worth of its physical limit
 _FURTHER_TILTS = np.array([0.78, 1.4, 2.2, 5])  # times the one at `_ROOT`, for any T
 
@@ -122,15 +123,18 @@ def _simulated_roots(
     `slopes` is the change of f for a unit of tilt, which gives a first guess at each tilt.
     """
     cells, J = likelihood.cells, round(likelihood.total)
-    rows = likelihood.counts.sum(axis=1, keepdims=True)
-    chances = np.maximum(cells.probabilities(truth.rho) * rows, 0).reshape(len(F), -1)
     # Each end has the same seed, so that it does not depend on the others that it is batched with.
-    draws = [np.random.default_rng(J).multinomial(J, p / p.sum(), _SIMULATIONS) for p in chances]
-    counts = np.reshape(draws, (-1, *cells.shape)).astype(np.float64)
-    start, F, true, slopes, steepest = (
-        np.repeat(part, _SIMULATIONS, axis=0)
-        for part in (warm_start(truth.rho, J), F, truth.value, slopes, 1.5 * truth.tilt)
+    counts = np.concatenate(
+        [likelihood.simulated(rho, np.random.default_rng(J), _SIMULATIONS) for rho in truth.rho]
     )
+    each = np.repeat(np.arange(len(F)), _SIMULATIONS)
+    start, F, true, slopes = (
+        warm_start(truth.rho, J)[each],
+        F[each],
+        truth.value[each],
+        slopes[each],
+    )
+    steepest = _FIRST_GUESS_LIMIT * truth.tilt[each]
     best = yield from _counted(climb(cells, counts, start, _SIMULATED_GAP))
     rho, found = best.rho, overlap(F, best.rho)
     t, losses = np.clip((found - true) / slopes, -steepest, steepest), np.zeros(len(F))

@@ -24,9 +24,14 @@ from homotomo.support.validation import InputError, positive_number, real_number
 GAP = 0.01
 MAX_CUTOFF = 100
 MIN_EFFICIENCY = 0.05
+MAX_CHOSEN_CUTOFF = 60  # above this a bootstrap takes many seconds, so it must be asked for
 
-MAX_CHOSEN_CUTOFF = 60
-_MAX_REACH = 20
+_MIN_CHOSEN_CUTOFF = 3  # leaves two levels above a photon, in which a pile-up would show
+_MAX_REACH = 20  # well beyond the turning point, 14, of the highest cutoff
+# Outliers lie beyond this times the reach, plus 1: far more than the tail of any marginal spans.
+_OUTLIER_FACTOR = 1.5
+# Weight in the top levels that matters: it changes W by about 0.001, or is more than noise.
+_NOTICEABLE_WEIGHT, _NOTICEABLE_SAMPLES = 0.002, 20
 # A shortfall of this much in log-likelihood moves a replica by far less than replicas scatter.
 _REPLICA_GAP = 0.1
 _START_GAP = 1.0  # of the fit on the coarse grid, from which that on the fine grid starts
@@ -42,7 +47,7 @@ def within_reach(summary: Summary, efficiency: float = 1.0) -> bool:
 
 def outlier_limit(summary: Summary) -> float:
     """The |x| beyond which a sample is too far from the rest to belong to the same state."""
-    return min(1.5 * summary.reach + 1, _MAX_REACH + 1)
+    return min(_OUTLIER_FACTOR * summary.reach + 1, _MAX_REACH + 1)
 
 
 def chosen_cutoff(summary: Summary, efficiency: float = 1.0) -> int:
@@ -54,7 +59,7 @@ def chosen_cutoff(summary: Summary, efficiency: float = 1.0) -> int:
     efficiency *= summary.efficiency
     vacuum = float(erfcinv(1 / summary.samples))
     square = (summary.reach**2 - (1 - efficiency) * vacuum**2) / efficiency
-    return int(np.clip(math.ceil((square - 1) / 2), 3, MAX_CHOSEN_CUTOFF))
+    return int(np.clip(math.ceil((square - 1) / 2), _MIN_CHOSEN_CUTOFF, MAX_CHOSEN_CUTOFF))
 
 
 class _Maximum(NamedTuple):
@@ -78,7 +83,7 @@ class MaxLik(Estimate):
     Attributes:
         rho: the density matrix, shape (cutoff + 1, cutoff + 1).
         gap: the certified bound on the log-likelihood that was still to be gained.
-        steps: the steps that the climb took.
+        steps: the steps that the solver took.
         limit: samples with |x| beyond this are outliers, and left out.
         replicas: the bootstrap behind `sigma`, which finishes it on first use.
     """
@@ -101,8 +106,9 @@ class MaxLik(Estimate):
         if summary.reach > _MAX_REACH:
             raise InputError(
                 f"The samples reach |x| = {summary.reach:.3g}, far beyond any state of at most "
-                f"{MAX_CUTOFF} photons. Check the calibration: the vacuum must have variance 1/2. "
-                "If the state is truly so large, use the series or back-projection."
+                f"{MAX_CUTOFF} photons.",
+                Remedy("Check the calibration: the vacuum must have variance 1/2"),
+                Remedy("If the state is truly so large, use the series or back-projection"),
             )
         self.limit = outlier_limit(summary)
         if cutoff is not None:
@@ -121,6 +127,11 @@ class MaxLik(Estimate):
     @property
     def arguments(self) -> dict[str, Any]:
         return self.settings | ({} if self._gap_asked == GAP else {"gap": self._gap_asked})
+
+    @property
+    def plain(self) -> "MaxLik":
+        """The most likely state itself, from which a shrunk one starts."""
+        return self
 
     @property
     def total_efficiency(self) -> float:
@@ -164,8 +175,8 @@ class MaxLik(Estimate):
         if cutoff is not None:
             return self._maximum(cutoff + 1, start)
         found = self._maximum(chosen_cutoff(self.summary, self.efficiency) + 1, start)
-        while self._pile(found.rho) and (cutoff := len(found.rho) - 1) < MAX_CHOSEN_CUTOFF:
-            found = self._maximum(min(cutoff + 2 + cutoff // 5, MAX_CHOSEN_CUTOFF) + 1, found.rho)
+        while self._pile(found.rho) and (top := len(found.rho) - 1) < MAX_CHOSEN_CUTOFF:
+            found = self._maximum(min(top + 2 + top // 5, MAX_CHOSEN_CUTOFF) + 1, found.rho)
         return found
 
     def _maximum(self, dim: int, start: Complexes | None) -> _Maximum:
@@ -188,7 +199,9 @@ class MaxLik(Estimate):
 
     @property
     def _noticeable_weight(self) -> float:
-        return 0.002 + 20 / (self.summary.samples * self.total_efficiency**2)
+        return _NOTICEABLE_WEIGHT + _NOTICEABLE_SAMPLES / (
+            self.summary.samples * self.total_efficiency**2
+        )
 
     def _doubts(self) -> tuple[Doubt, ...]:
         doubts, phases = [], self.summary.phases

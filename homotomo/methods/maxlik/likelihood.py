@@ -87,6 +87,12 @@ class Likelihood:
         drawn.put(self._occupied, rng.multinomial(round(self.total), found / found.sum()))
         return self._merged(drawn)
 
+    def simulated(self, rho: Complexes, rng: np.random.Generator, sets: int = 1) -> Floats:
+        """The `counts` of as many samples of `rho` at these phases; (sets, rows, columns)."""
+        chances = np.maximum(self.cells.probabilities(rho), 0) * self.counts.sum(axis=1)[:, None]
+        drawn = rng.multinomial(round(self.total), chances.ravel() / chances.sum(), sets)
+        return drawn.reshape(sets, *chances.shape).astype(np.float64)
+
     def _merged(self, counts: Floats) -> Floats:
         counts = _halved(counts) if self._row_split > 1 else counts
         return _halved(counts.T).T if self._column_split > 1 else counts
@@ -130,7 +136,7 @@ def _row_positions(summary: Summary, spacing: float) -> tuple[int, Floats]:
     gaps = math.ceil(math.pi / spacing)
     if 2 * gaps > angles.size:
         return angles.size, np.arange(angles.size, dtype=np.float64)
-    return gaps + 1, np.minimum(angles * (gaps / math.pi), gaps)
+    return gaps + 1, np.minimum((angles - angles[0]) * (gaps / math.pi), gaps)
 
 
 def _halved(counts: Floats) -> Floats:

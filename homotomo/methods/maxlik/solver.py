@@ -150,7 +150,8 @@ class _Batch:
         self._length = np.ones(len(start))
         self._idle = np.zeros(len(start), np.intp)
         self._axes: Complexes | None = None
-        self._scales = np.empty(0)
+        self._scales: Floats = np.empty(0)
+        self._gradient: Floats = np.empty(0)
         self._curvature = Curvature(0, 0)
 
     def ended(self) -> _Mask:
@@ -222,7 +223,7 @@ class _Batch:
             weights, ratios = np.sum(np.abs(point.A) ** 2, axis=1), point.R.diagonal(0, 1, 2).real
         curvature = _INFORMATION * (weights[:, None, :] + noise) + np.abs(1 - ratios)[:, :, None]
         self._scales = (curvature + self.objective.stiffness(point.A)) ** -0.5
-        self._gradient: Floats = self._scaled(self.point.pull)
+        self._gradient = self._scaled(self.point.pull)
         self._curvature = Curvature(*self._gradient.shape)
         self._round_end = 2 * self._round_end + _FIRST_ROUND
 
