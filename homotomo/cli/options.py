@@ -1,16 +1,25 @@
 """The reader's options as command-line flags, made from their declarations."""
 
 import argparse
+import sys
+import time
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import param
 
 from homotomo.cli.wording import flag
-from homotomo.reading import ReadOptions
+from homotomo.export.saved import Analysis
+from homotomo.library import loading
+from homotomo.reading import ReadOptions, Source
+from homotomo.reading.formats.registry import sources_at
+from homotomo.reading.raw.mode import is_mode_name
+
+_PATIENCE, _BAR_WIDTH = 0.5, 30  # seconds, characters
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
-    """Add --vacuum, which collects paths in a list, and a flag for each of `ReadOptions`."""
+    """Add --vacuum and --dark, which collect paths, and a flag for each of `ReadOptions`."""
     group = parser.add_argument_group("reading files")
     group.add_argument(
         "--vacuum",
@@ -19,14 +28,58 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="A vacuum record to calibrate on. Repeat it for several files, or give a folder.",
     )
+    group.add_argument(
+        "--dark",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="A record of electronic noise alone, beside raw records. The efficiency that it "
+        "gives is reported, and not applied.",
+    )
     for name, declared in _declarations().items():
         explanation = declared.doc.replace("%", "%%")
+        if name == "mode":
+            explanation += " Or a file of weights, or a saved analysis whose weights to use again."
         group.add_argument(flag(name), default=None, help=explanation, **_parsing(declared))
 
 
 def stated_read_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The options that were given, as keywords for `ReadOptions` or `load`. Not --vacuum."""
-    return {name: value for name in _declarations() if (value := getattr(args, name)) is not None}
+    """The options that were given, as keywords for `ReadOptions`. Not those that name files."""
+    stated = {name: value for name in _declarations() if (value := getattr(args, name)) is not None}
+    return {name: value for name, value in stated.items() if name != "mode" or is_mode_name(value)}
+
+
+def records_of(args: argparse.Namespace) -> dict[str, tuple[Source, ...]]:
+    """The files given beside the signal, under "vacuum", "dark" and "mode"."""
+    mode = [] if is_mode_name(args.mode or "") else [args.mode]
+    paths = {"vacuum": args.vacuum, "dark": args.dark, "mode": mode}
+    return {name: tuple(sources_at(given)) for name, given in paths.items() if given}
+
+
+def analysis_of(parts: Mapping[str, Sequence[Source]], options: Mapping[str, Any]) -> Analysis:
+    """The saved analysis or the samples in `parts`, with a bar while long records are read."""
+    bar = _Bar()
+    try:
+        return loading.analysis_of(parts, options, bar.show if sys.stderr.isatty() else None)
+    finally:
+        bar.clear()
+
+
+class _Bar:
+    """One line of the terminal, which appears only once the work has taken a moment."""
+
+    def __init__(self) -> None:
+        self._due, self._line = time.monotonic() + _PATIENCE, ""
+
+    def show(self, share: float) -> None:
+        line = f"Reading traces [{'#' * round(_BAR_WIDTH * share):<{_BAR_WIDTH}}] {share:4.0%}"
+        if line != self._line and time.monotonic() >= self._due:
+            self._line = line
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._line:
+            print(f"\r{' ' * len(self._line)}\r", end="", file=sys.stderr, flush=True)
 
 
 def _declarations() -> dict[str, Any]:
@@ -38,6 +91,8 @@ def _parsing(declared: Any) -> dict[str, Any]:
         return {"action": "store_true"}
     if isinstance(declared, param.Selector):  # ReadOptions checks it, and knows other spellings
         return {"metavar": "|".join(choice for choice in declared.objects if choice)}
+    if isinstance(declared, param.Integer):
+        return {"type": int, "metavar": "SAMPLES"}
     if isinstance(declared, param.Number):
         return {"type": float, "metavar": "NUMBER"}
     return {"metavar": declared.label.split()[-1].upper()}

@@ -37,10 +37,13 @@ class Files:
     names: Sequence[str]
     vacuum: Sequence[str] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
+    dark: Sequence[str] = ()
+    mode: Sequence[str] = ()
 
     def lines(self) -> list[str]:
         """Code that leaves the samples in `data`."""
-        stated = {"vacuum": _paths(self.vacuum), **self.options}
+        stated = {"vacuum": _paths(self.vacuum), "dark": _paths(self.dark), **self.options}
+        stated |= {"mode": _paths(self.mode)} if self.mode else {}
         return [_call("data = ht.load", [repr(_paths(self.names)), *_keywords(stated)])]
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import param
 
-from homotomo.support.validation import InputError, positive_number
+from homotomo.support.validation import InputError, positive_number, whole_number
 
+_LONGEST_WINDOW = 10_000_000
 _PHASE_UNITS = {"radian": "rad", "radians": "rad", "degree": "deg", "degrees": "deg"}
 ROLES = ("signal", "vacuum", "dark", "counts", "unused")
 _ROLE = re.compile(rf"(.+?)=\s*({'|'.join(ROLES)})\s*(?:[;,]\s*|$)", re.DOTALL)
@@ -22,7 +23,8 @@ class ReadOptions(param.Parameterized):
         default=None,
         allow_None=True,
         label="Quadrature column",
-        doc="The column or variable that holds the quadratures, by name or by number from 1.",
+        doc="The column, variable or channel that holds the quadratures, by name or by number "
+        "from 1.",
     )
     phase_column = param.String(
         default=None,
@@ -73,11 +75,51 @@ class ReadOptions(param.Parameterized):
         doc="What files or columns are, such as off.csv=vacuum; CH3=unused. The roles are signal, "
         "vacuum, dark, counts and unused.",
     )
+    traces: Any = param.Selector(
+        default=None,
+        objects=[None, "segments", "pulses", "continuous"],
+        label="Time traces",
+        doc="Reduce a detector's time traces to quadratures: heralded segments, a pulse train or "
+        "a continuous record.",
+    )
+    mode = param.String(
+        default=None,
+        allow_None=True,
+        label="Temporal mode",
+        doc="The weights for segments: found from the data if left out, exponential for a fitted "
+        "double exponential, or exponential:CENTRE,DECAY in samples.",
+    )
+    window = param.Integer(
+        default=None,
+        allow_None=True,
+        bounds=(1, None),
+        label="Samples per value",
+        doc="The window of a continuous record, the rough period of pulses, or the length of "
+        "segments stored end to end.",
+    )
+    scan = param.Boolean(
+        default=False,
+        label="Recover scanned phase",
+        doc="Recover the phases of a scan that did not record them, from the running mean and "
+        "variance.",
+    )
+    monitor_column = param.String(
+        default=None,
+        allow_None=True,
+        label="Monitor column",
+        doc="The column or channel that holds a scan's ramp voltage or a fringe, by name or by "
+        "number from 1.",
+    )
+    heterodyne = param.Boolean(
+        default=False,
+        label="Heterodyne pairs",
+        doc="Take two columns, or complex numbers, as simultaneous (I, Q) pairs.",
+    )
     layout: Any = param.Selector(
         default=None,
         objects=[None, "columns", "rows"],
         label="Layout",
-        doc="Whether each quantity, or each phase of a matrix, fills a column or a row.",
+        doc="Whether each quantity, or each phase or segment of a matrix, fills a column or a row.",
     )
     sheet = param.String(
         default=None,
@@ -143,6 +185,10 @@ def option(name: str) -> str:
 
 def _as_declared(name: str, value: object) -> object:
     """Accept the spellings that come naturally in Python."""
+    if name == "window":
+        return whole_number(name, value, 1, _LONGEST_WINDOW)
+    if name == "x_column" and isinstance(value, tuple | list):
+        return ",".join(str(column) for column in value)
     if isinstance(value, bool | np.bool_) and name != "vacuum_variance":
         return bool(value)
     if name == "vacuum_variance":

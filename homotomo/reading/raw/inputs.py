@@ -1,0 +1,106 @@
+"""The detector's channels from every record, the right way round and ready to be reduced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from homotomo.data.origin import Role
+from homotomo.reading.formats.channel import Channel, Record
+from homotomo.reading.formats.table import (
+    PREVIEW_COLUMNS,
+    PREVIEW_ROWS,
+    Column,
+    Preview,
+    Table,
+    listed,
+)
+from homotomo.reading.options import ReadOptions
+from homotomo.reading.raw.channels import (
+    Parts,
+    reference_channels,
+    signal_parts,
+    with_phases_split_off,
+)
+from homotomo.reading.raw.files import Sorted, with_single_segments_stacked
+from homotomo.reading.raw.matrices import by_segment, channels_in
+from homotomo.reading.raw.steps import Inputs
+from homotomo.reading.sources import errors_naming
+from homotomo.support.doubts import Doubt, as_doubts
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """`detector` has an entry for I and one for Q, or else just one."""
+
+    parts: list[Parts]
+    detector: list[Inputs]
+    vacuum_name: str
+    files: list[str]
+    plan: list[Role]
+    notes: list[str]
+    doubts: list[Doubt]
+
+
+def gathered(found: Sorted, options: ReadOptions) -> Gathered:
+    """Pick and orient the channels of the sorted records."""
+    records = {role: getattr(found, role) for role in ("signal", "vacuum", "dark")}
+    if options.traces == "segments" and not options.window:
+        records = {role: with_single_segments_stacked(each) for role, each in records.items()}
+    parts = [_oriented(record, options) for record in records["signal"]]
+    first, wanted = parts[0], len(parts[0].detector)
+    references: dict[str, list[Channel]] = {}
+    for role in ("vacuum", "dark"):
+        channels = [] if records[role] else [c for each in parts for c in getattr(each, role)]
+        for record in records[role]:
+            with errors_naming(record.name):
+                channels += reference_channels(record, first, role, options)
+        references[role] = [_turned(c, options, first.detector[0].shape[1]) for c in channels]
+    detector = [
+        Inputs([p.detector[k] for p in parts], *(each[k::wanted] for each in references.values()))
+        for k in range(wanted)
+    ]
+    every = [record for each in records.values() for record in each]
+    vacuum = [record.name for record in records["vacuum"]]
+    return Gathered(
+        parts,
+        detector,
+        listed(vacuum or [f'"{c.name}" in {p.record.name}' for p in parts for c in p.vacuum], 3),
+        found.files,
+        [*found.plan, *(line for each in parts for line in each.plan)],
+        [str(each) for each in (*found.skipped, *(s for record in every for s in record.skipped))],
+        [doubt.headed(record.name) for record in every for doubt in as_doubts(record.warnings)],
+    )
+
+
+def preview_of(records: Sequence[Record], options: ReadOptions) -> Preview:
+    """The first points of each channel of the first record."""
+    with errors_naming(records[0].name):
+        columns = tuple(
+            Column(channel.name, channel.read(slice(0, 1), slice(0, PREVIEW_ROWS))[0])
+            for channel in channels_in(records[0], options)[:PREVIEW_COLUMNS]
+        )
+    sheets = tuple(dict.fromkeys(record.sheet for record in records if record.sheet))
+    return replace(Table(records[0].file, columns, records[0].sheet).preview(), sheets=sheets)
+
+
+def _oriented(record: Record, options: ReadOptions) -> Parts:
+    with errors_naming(record.name):
+        lone = options.traces == "segments" and len(channels_in(record, options)) == 1
+        if lone and options.phase_column:
+            parts = signal_parts(record, ReadOptions(traces=options.traces))
+            matrix = _turned(parts.detector[0], options)
+            parts.detector = [with_phases_split_off(parts, matrix, options.phase_column)]
+            return parts
+        parts = signal_parts(record, options)
+        stored = parts.detector[0].shape
+        parts.detector = [_turned(channel, options) for channel in parts.detector]
+        if parts.monitor and parts.monitor.shape == stored != parts.detector[0].shape:
+            parts.monitor = parts.monitor.transposed()
+    return parts
+
+
+def _turned(channel: Channel, options: ReadOptions, points: int | None = None) -> Channel:
+    """Time runs along the rows. Only segments may be shorter than they are many."""
+    if options.traces == "segments":
+        return by_segment(channel, options.layout, points)
+    longer = "rows" if channel.shape[1] >= channel.shape[0] else "columns"
+    return by_segment(channel, options.layout or longer)
