@@ -2,9 +2,7 @@
 
 import functools
 import inspect
-import io
 import os
-import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ParamSpec
 
@@ -16,6 +14,7 @@ from homotomo.data.quadratures import Quadratures
 from homotomo.export.saved import Analysis, saved_among
 from homotomo.reading import ReadOptions, Source, read
 from homotomo.reading.formats.registry import sources_at
+from homotomo.reading.raw.arrays import npy_bytes, npz_bytes
 from homotomo.reading.raw.mode import is_mode_name
 from homotomo.reading.sources import PathLike
 from homotomo.support.validation import InputError, finite_array, warn
@@ -132,7 +131,7 @@ def _saved_mode(files: Sequence[Source]) -> Sequence[Source]:
     if "mode" not in saved.data.origin.raw:
         raise InputError(f"{files[0].name} was not made from segments, so it holds no mode.")
     weights = finite_array("mode", saved.data.origin.raw["mode"])
-    return [Source(files[0].name, _npy(weights))]
+    return [Source(files[0].name, npy_bytes(weights))]
 
 
 def _sources(given: Any, name: str) -> list[Source]:
@@ -140,19 +139,16 @@ def _sources(given: Any, name: str) -> list[Source]:
     if given is None and name != "array":
         return []
     if isinstance(given, Mapping):
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w") as archive:
-            for key, values in given.items():
-                archive.writestr(f"{key}.npy", _npy(_numbers(str(key), values)))
-        return [Source(f"{name}s", stream.getvalue())]
+        arrays = {str(key): _numbers(str(key), values) for key, values in given.items()}
+        return [Source(f"{name}s", npz_bytes(arrays))]
     if hasattr(given, "shape"):
-        return [Source(name, _npy(_numbers(name.split()[0], given)))]
+        return [Source(name, npy_bytes(_numbers(name.split()[0], given)))]
     if isinstance(given, Iterable) and not isinstance(given, str | bytes):
         given = list(given)
     paths = given if isinstance(given, list) else [given]
     if name == "array" or all(isinstance(path, str | os.PathLike) for path in paths):
         return sources_at(paths)
-    return [Source(name, _npy(finite_array(name.split()[0], given)))]
+    return [Source(name, npy_bytes(finite_array(name.split()[0], given)))]
 
 
 def _numbers(name: str, values: Any) -> NDArray[Any]:
@@ -163,9 +159,3 @@ def _numbers(name: str, values: Any) -> NDArray[Any]:
         if compact and not np.ma.is_masked(values)
         else finite_array(name, values)
     )
-
-
-def _npy(values: NDArray[Any]) -> bytes:
-    stream = io.BytesIO()
-    np.save(stream, values, allow_pickle=False)
-    return stream.getvalue()

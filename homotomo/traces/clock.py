@@ -48,8 +48,8 @@ def find_period(trace: Trace, near: float | None = None) -> float:
     for divisor in range(int(rates[top] / low), 1, -1):
         centre = round(top / divisor)
         if lines[max(centre - 1, 0) : centre + 2].max() > _SUBHARMONIC * lines[top:].max():
-            return size * divisor / top
-    return size / top
+            return float(size * divisor / top)
+    return float(size / top)
 
 
 def pulse_times(trace: Trace, period: float) -> Floats:

@@ -116,8 +116,8 @@ def frame_for(signal: Sequence[Record]) -> Frame:
     for _, _, piece in numbered(signal):
         profile.add(piece)
     height, centre, span = _PEAK_SIGMAS, length // 2, length
-    for width in 2 ** np.arange(int(np.log2(length / _WIDTHS_KEPT)) + 1):
-        smooth = uniform_filter1d(profile.variance, width)
+    for scale in 2 ** np.arange(int(np.log2(length / _WIDTHS_KEPT)) + 1):
+        smooth = uniform_filter1d(profile.variance, scale)
         smooth -= np.median(smooth)
         sigma = 1.48 * np.median(np.abs(smooth))
         if smooth.max() > height * sigma > 0:

@@ -121,7 +121,7 @@ def _floor(eigenvalues: Floats) -> float:
 
 
 def _floored(matrix: Floats) -> Floats:
-    return matrix + _floor(np.linalg.eigvalsh(matrix)) * np.eye(len(matrix))
+    return np.asarray(matrix + _floor(linalg.eigvalsh(matrix)) * np.eye(len(matrix)))
 
 
 def _inverse_root(matrix: Floats) -> tuple[Floats, float]:

@@ -15,6 +15,7 @@ from homotomo.reading.formats.table import Column, ReadError, Table
 from homotomo.reading.meaning.interpret import Reading, interpret
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.raw import diagnostics
+from homotomo.reading.raw.channels import Parts
 from homotomo.reading.raw.files import sorted_records
 from homotomo.reading.raw.inputs import Gathered, gathered, preview_of
 from homotomo.reading.raw.samples import Samples, paired, recover_scan
@@ -80,17 +81,7 @@ def _samples(
         Samples([*r.values], r.vacuum, r.dark, notes=[*r.notes], doubts=[*r.doubts])
         for r in reduced
     ]
-    beside: list[Floats | None] = []
-    for number, parts in enumerate(inputs.parts):
-        companion = parts.monitor if options.scan else parts.phases
-        times, count = reduced[0].times[number : number + 1], each[0].x[number].size
-        with errors_naming(parts.record.name):
-            beside.append(
-                companion
-                and beside_values(
-                    companion, parts.detector[0], next(iter(times), None), count, options
-                )
-            )
+    beside = [_beside(p, reduced[0], number, options) for number, p in enumerate(inputs.parts)]
     if not options.traces:
         _drop_missing(each, beside)
     samples = paired(each[0], each[1], bool(options.vacuum_variance)) if each[1:] else each[0]
@@ -98,16 +89,25 @@ def _samples(
         recover_scan(samples, beside, [parts.record.name for parts in inputs.parts])
     if samples.theta:
         return samples, [Column("theta (rad)", theta) for theta in samples.theta]
-    return samples, [
-        None
-        if values is None or parts.phases is None
-        else Column(
-            name if names.is_phase(name := parts.phases.name) else "phase",
-            values,
-            unit=parts.phases.unit,
-        )
-        for parts, values in zip(inputs.parts, beside, strict=True)
-    ]
+    return samples, [_phases(*each) for each in zip(inputs.parts, beside, strict=True)]
+
+
+def _beside(parts: Parts, reduction: Reduction, number: int, options: ReadOptions) -> Floats | None:
+    """The monitor or the phase that goes with each value of one record."""
+    if (companion := parts.monitor if options.scan else parts.phases) is None:
+        return None
+    times = reduction.times[number] if reduction.times else None
+    with errors_naming(parts.record.name):
+        count = reduction.values[number].size
+        return beside_values(companion, parts.detector[0], times, count, options)
+
+
+def _phases(parts: Parts, values: Floats | None) -> Column | None:
+    """Recorded phases keep their name and unit, which may say that they are in degrees."""
+    if values is None or parts.phases is None:
+        return None
+    name = parts.phases.name if names.is_phase(parts.phases.name) else "phase"
+    return Column(name, values, unit=parts.phases.unit)
 
 
 def _drop_missing(channels: Sequence[Samples], beside: list[Floats | None]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import Polynomial
 from scipy import fft
 
 from homotomo.support.arrays import Floats
@@ -183,7 +184,9 @@ def _gaps(track: Track) -> Floats:
 
 def _ends_of_line(shifts: Floats) -> Floats:
     steps = np.arange(shifts.size)
-    return np.polyval(np.polyfit(steps, shifts, min(shifts.size - 1, 1)), steps[[0, -1]])
+    return np.asarray(
+        Polynomial.fit(steps, shifts, 1)(steps[[0, -1]]) if steps.size > 1 else shifts[[0, 0]]
+    )
 
 
 def _best_shifts(gains: list[Floats]) -> Floats:
@@ -196,7 +199,7 @@ def _best_shifts(gains: list[Floats]) -> Floats:
         total = table[np.arange(len(table)), np.rint(places).astype(np.intp)].sum(axis=2)
         row, column = np.unravel_index(total.argmax(), total.shape)
         ends = np.array([early[row], late[column] if len(table) > 1 else early[row]])
-    return ends - (last - 1) / 2
+    return np.asarray(ends - (last - 1) / 2)
 
 
 def _handover(track: Track, at: int, reach: int) -> Floats:
@@ -204,7 +207,7 @@ def _handover(track: Track, at: int, reach: int) -> Floats:
     near, moments = np.arange(-reach, reach), track.fit.moments
     losses = []
     for side in (np.arange(-3 * reach, -reach), np.arange(reach, 3 * reach)):
-        theta = np.polyval(np.polyfit(side, track.theta[at + side], 1), near)
+        theta = Polynomial.fit(side, track.theta[at + side], 1)(near)
         variance = moments.variance(theta)
         losses.append(np.log(variance) + (track.x[at + near] - moments.mean(theta)) ** 2 / variance)
     return np.cumsum(losses[1] - losses[0]) / 2

@@ -102,7 +102,7 @@ def _grown(blocks: Blocks, theta: Floats, order: int, displaced: bool | None) ->
     count, sweeps = len(theta), float(np.mean(blocks.n > 0)) * len(theta)
     fit = fit_at(blocks, theta, order == 1 or bool(displaced))
     if count > 2:
-        steps = [(terms, True, count + 2 * (terms - 1)) for terms in _SHARED_TERMS]
+        steps = [(terms, True, count + 2.0 * (terms - 1)) for terms in _SHARED_TERMS]
         fit = _best_of(blocks, fit, steps)
         steps = [(terms, False, fit.terms + sweeps * (terms - 1)) for terms in _OWN_TERMS]
         return min(fit, _best_of(blocks, fit, steps), key=lambda each: each.cost)

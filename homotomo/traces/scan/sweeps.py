@@ -98,5 +98,5 @@ class Blocks:
             )
         inner, free = self.scatter(self.sums / np.maximum(self.n, 1)), np.maximum(self.n - 1, 0)
         if not inner.any():
-            return inner
+            return np.zeros_like(self.n)
         return np.asarray((inner * free.sum() / inner.sum() - free) / np.sqrt(2))
