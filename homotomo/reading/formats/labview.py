@@ -16,13 +16,13 @@ from homotomo.reading.sources import Source
 from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
-_SIGNATURE = "LabVIEW Measurement"
+_SIGNATURES = (b"LabVIEW Measurement", b"X_Value\t")  # the headers may be switched off
 _AXIS, _COMMENT = "X_Value", "Comment"
 _HEADER_LINE = re.compile(r"(?!NaN|Inf)[A-Za-z*]")
 
 
 def recognises(source: Source, start: bytes) -> bool:
-    return start.removeprefix(b"\xef\xbb\xbf").startswith(_SIGNATURE.encode())
+    return start.removeprefix(b"\xef\xbb\xbf").startswith(_SIGNATURES)
 
 
 def decode(source: Source, options: ReadOptions) -> list[Grid]:
@@ -36,13 +36,17 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
         rows = [line.rstrip("\n").split(separator) for line in head[:start]]
         names = [name.strip() for name in head[start - 1].rstrip("\n" + separator).split(separator)]
         fields = {row[0]: row + [""] * (len(names) + 2) for row in rows}
+        no_axis = all(line.startswith(separator) for line in head[start : start + 1])
         mark = {".": "point", ",": "comma"}.get(fields.get("Decimal_Separator", ["", ""])[1])
         stated = ReadOptions(decimal=mark or options.decimal)
         dialect = dialect_of(head[start:], blank, stated, separator)
         header = Header(
             start,
-            tuple(_title(names, k, fields) for k in range(len(names))),
-            frozenset(k for k, name in enumerate(names) if _is_text(k, name, fields)),
+            tuple(
+                Title() if no_axis and not k else _title(names, k, fields)
+                for k in range(len(names))
+            ),
+            frozenset(k for k, name in enumerate(names) if name == _COMMENT or (no_axis and not k)),
             settings_of(head[: start - 1], dialect),
         )
         chunks = _rows_only(chain([head[start:]], chunks_of(text)), names, separator)
@@ -57,18 +61,11 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
     return [replace(grid, table=replace(grid.table, columns=tuple(columns)))]
 
 
-def _is_text(k: int, name: str, fields: dict[str, list[str]]) -> bool:
-    """Comments, and the axis column that is left empty."""
-    return name == _COMMENT or (k == 0 and fields.get("X_Columns", ["", ""])[1] == "No")
-
-
 def _title(names: list[str], k: int, fields: dict[str, list[str]]) -> Title:
     """A header's cell stands above its channel. An axis is named by the channel after it."""
     nothing = [""] * (len(names) + 1)
     if names[k] != _AXIS:
         return Title(names[k], fields.get("Y_Unit_Label", nothing)[k] if k else "")
-    if _is_text(k, _AXIS, fields):
-        return Title()
     dimension = fields.get("X_Dimension", nothing)[k + 1] or "Time"
     return Title(dimension, fields.get("X_Unit_Label", nothing)[k + 1])
 

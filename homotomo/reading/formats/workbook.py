@@ -9,7 +9,6 @@ from itertools import chain, islice
 from typing import Any
 
 from homotomo.reading import limits
-from homotomo.reading.formats.delimited.cells import Dialect
 from homotomo.reading.formats.delimited.grid import Grid
 from homotomo.reading.formats.table import NoNumbersError, Table
 from homotomo.reading.formats.text import dialect_of, parse_text
@@ -20,6 +19,7 @@ from homotomo.support.doubts import Remedy
 _SHEET_ROWS = 1 << 20  # the most that the format allows
 _JUDGED_ROWS = 1000
 _NUMERAL = re.compile(r"[-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?")
+_MARK = "\0"  # for the decimal mark until it is known; no cell can hold this character
 _NO_NUMBERS = "it holds no rows of numbers"
 _RECALCULATE = "If it has formulas, open it and save it again"
 
@@ -52,15 +52,12 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
 
 def _sheet(top: list[_Row], rest: Iterable[_Row], blank: Table, options: ReadOptions) -> Grid:
     """Numbers typed as text decide the decimal mark, and true numbers are written with it."""
-    typed = [
-        "\t".join(c if isinstance(c, str) and _NUMERAL.fullmatch(c.strip()) else "" for c in row)
-        for row in top
-    ]
     if _holds_whole_lines(top):
         text = "".join(f"{row[0] or ''}\n" for row in chain(top, rest) if row)
         return parse_text(io.StringIO(text), blank, options, 0)
+    text, typed = _as_text(chain(top, rest))
     dialect = dialect_of(typed, blank, options, "\t")
-    return parse_text(io.StringIO(_as_text(chain(top, rest), dialect)), blank, options, 0, dialect)
+    return parse_text(io.StringIO(text.replace(_MARK, dialect.mark)), blank, options, 0, dialect)
 
 
 def _holds_whole_lines(rows: list[_Row]) -> bool:
@@ -70,16 +67,25 @@ def _holds_whole_lines(rows: list[_Row]) -> bool:
     return len(texts) == len(cells) and not all(map(_NUMERAL.fullmatch, texts[-len(texts) // 2 :]))
 
 
-def _as_text(rows: Iterable[_Row], dialect: Dialect) -> str:
-    def spelled(cell: Any) -> str:
-        if isinstance(cell, float):
-            return str(cell).replace(".", dialect.mark)
-        return "" if cell is None else " ".join(str(cell).split()).replace('"', "'")
-
+def _as_text(rows: Iterable[_Row]) -> tuple[str, list[str]]:
+    """The sheet with tabs between its cells, and some rows with only the numbers typed as text."""
     lines: list[str] = []
+    typed: list[str] = []
     width = 0
     for row in rows:
-        lines.append("\t".join(map(spelled, row)).rstrip("\t"))
+        lines.append("\t".join(map(_spelled, row)).rstrip("\t"))
         width = max(width, lines[-1].count("\t") + 1)
         limits.require_at_most(width * len(lines), limits.MAX_NUMBERS, "or more cells")
-    return "".join(line + "\t" * (width - 1 - line.count("\t")) + "\n" for line in lines)
+        if len(typed) < _JUDGED_ROWS and any(map(_numeral, row)):
+            typed.append("\t".join(map(_numeral, row)))
+    return "".join(line + "\t" * (width - 1 - line.count("\t")) + "\n" for line in lines), typed
+
+
+def _spelled(cell: Any) -> str:
+    if isinstance(cell, float):
+        return str(cell).replace(".", _MARK)
+    return "" if cell is None else " ".join(str(cell).split()).replace('"', "'")
+
+
+def _numeral(cell: Any) -> str:
+    return cell if isinstance(cell, str) and _NUMERAL.fullmatch(cell.strip()) else ""

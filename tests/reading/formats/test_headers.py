@@ -27,6 +27,11 @@ HEADERS = {
     "settings only": ("Operator\tBob\nPhase\tX\n", "Phase", "X"),
     "a quoted break": ('"Phase\n(deg)"\t"X\r\n(V)"\n', "Phase (deg)", "X (V)"),
     "two quoted breaks": ('"LO\nphase\n(π)"\tX\n', "LO phase (π)", "X"),
+    "volts beside an unknown unit": ("Phase\tX\nV\tphotons\n", "Phase (V)", "X (photons)"),
+    "a short row of units": ("Phase\tX\ndeg\n", "Phase (deg)", "X"),
+    "a short comment": ("Phase\tX\ndeg\t1\nLO scan\n", "Phase (deg)", "X (1)"),
+    "Origin's Greek": ("\\g(q)\t\\i(X)\n\\g(p)\t\n", "θ (π)", "X"),
+    "units among settings": ("Operator\tBob\nangles\tdeg\nUnit\tV\nPhase\tX\n", "Phase", "X"),
     "told to Excel": ("sep=\t\nPhase\tX\n", "Phase", "X"),
     "repeated names": ("X\tX\nV\tV\n0 deg\t90 deg\n", "X 0 deg (V)", "X 90 deg (V)"),
     "pandas' two levels": ("0 deg\t90 deg\nX\tX\n", "X 0 deg", "X 90 deg"),
@@ -131,6 +136,26 @@ def test_a_setting_that_changes_down_the_file_is_a_column():
 def test_pandas_csv_with_its_index():
     content = pd.DataFrame({"theta": THETA, "x": X}).to_csv(sep=";", decimal=",")
     assert_columns(columns(content), {0: range(600), "theta": THETA, "x": X})
+
+
+def test_row_numbers_without_a_header():
+    content = pd.DataFrame({"theta": THETA, "x": X}).to_string(float_format=str)
+    assert_columns(columns(content), {0: range(600), "theta": THETA, "x": X})
+
+
+def test_a_listed_file_without_a_number_is_no_header():
+    found = table("file,phase\nvac.npy,\nrun 1.npy,0\nrun 2.npy,30\n")
+    assert found.texts[0].rows() == ["vac.npy", "run 1.npy", "run 2.npy"]
+
+
+def test_a_note_beside_the_names():
+    content = xlsx(a=[["theta (π)", "x", None, "gain", 3], *PAIRS.tolist()])
+    assert_columns(columns(content), {"theta (π)": THETA, "x": X})
+
+
+def test_labview_with_its_headers_switched_off():
+    content = text([""] * 600, THETA, X, sep="\t", top="X_Value\tPhase\tX\tComment\n")
+    assert_columns(columns(content), {"Phase": THETA, "X": X})
 
 
 def with_comma(value):

@@ -149,8 +149,9 @@ def _most(holds: list[bool]) -> bool:
 
 def _digits_read(dialect: Dialect, rows: list[str]) -> int:
     if dialect.separator is None:  # between tabs, the 1 in a cell such as "run 1" is no column
-        others = (s for s in ";\t|" if any(s in row for row in rows))
-        if any(_digits_read(replace(dialect, separator=s), rows) for s in others):
+        listing = "," if rows and re.search(r"[^\W\d],[^\W\d]", rows[0]) else ""  # file,phase
+        others = (s for s in ";\t|" + listing if any(s in row for row in rows))
+        if any(_digits_read(Dialect(s, "." if s == "," else dialect.mark), rows) for s in others):
             rows = [row for row in rows if None not in map(dialect.number, dialect.split(row))]
     cells = (cell for row in rows for cell in dialect.split(row))
     return sum(sum(map(str.isdigit, cell)) for cell in cells if dialect.is_number(cell))

@@ -12,17 +12,19 @@ _ANGLE = r"°|deg|degs|degrees?|grad|m?rads?|radians?|2? ?\*?(?:π|pi)|turns?|cy
 _OTHER = (
     r"[kmµμunp]?(?:v|s|a|w|m|hz|volts?|sec|seconds?)|(?:milli|micro)volts?|amperes?|watts?|dbm?|%"
     r"|a\.? ?u\.?|arb\.?(?: ?u\w*\.?)?|snu|shot.noise|counts?|lsb|bits?|adc|dimensionless|none"
-    r"|n/?a|norm\w*\.?|units?|sequence|-+"
+    r"|n/?a|norm\w*\.?|units?|sequence|-+|1"
 )
 _WORDING = r"(?:in |units of |[x×*/] ?){{0,2}}(?:{0})(?:[ /*]+(?:{0}|units))?"
 _UNIT = re.compile(r"[(\[].*[)\]]|" + _WORDING.format(f"{_ANGLE}|{_OTHER}"), re.I)
-_ANGULAR = re.compile(_WORDING.format(_ANGLE), re.I)
+_TELLING = re.compile(_WORDING.format(f"{_ANGLE}|m?v|volts?"), re.I)
 _BRACKETED = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _COMMENT_SIGN = re.compile(r"^\s*[#%!/]+ *(columns?\s*:)?", re.I)
 _ASSIGNMENT = re.compile(
     r"([^\W\d][^=:;,\t]{0,60})[=:][\s,;]*([^\s=;][^=;\t]*?)(?=, |[;\t]|,*\s*$)"
 )
 _QUANTITY = re.compile(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([^\d\s.,:/-][^\d\s]{0,11})?")
+_ORIGIN_STYLE = re.compile(r"\\([gib+-])\(([^()]*)\)")  # Greek, italic, bold, raised, lowered
+_GREEK = str.maketrans("abdfjmpqFQ", "αβδφφμπθΦΘ")
 _LONGEST_NAME, _LONGEST_SETTINGS = 100, 500  # characters of a cell, and of a line
 
 
@@ -41,7 +43,7 @@ def header_cells(line: str, width: int, dialect: Dialect, strictly: bool = False
     Unless `strictly`, a header may be separated in another way than the numbers under it.
     """
     text = unicodedata.normalize("NFKC", line.replace("º", "°")).rstrip("\n")
-    text = _COMMENT_SIGN.sub("", text)
+    text = _ORIGIN_STYLE.sub(_unstyled, _COMMENT_SIGN.sub("", text))
     cells = dialect.split(text)
     padded = cells + [""] * (width - len(cells))
     separated = dialect.separator and len(cells) >= max(2, width - 1) and any(cells)
@@ -55,15 +57,16 @@ def header_cells(line: str, width: int, dialect: Dialect, strictly: bool = False
     return [cell.strip()[:_LONGEST_NAME] for cell in fitting]
 
 
-def are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
-    """Whether a row gives the units of the `names` above it.
+def are_units(cells: Sequence[str], names: Sequence[str], is_last: bool) -> bool:
+    """Whether a row, which may be the last of a header, gives the units of the `names` above it.
 
-    Most of its cells must be units. Half will do if one is an angle's and nothing lacks a name.
+    Most of its cells must be units. Half will do if nothing lacks a name and one is a unit of angle
+    or voltage, unless the row may be a setting such as "angles, deg" above the true names.
     """
     filled = [cell for cell in cells if cell]
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in filled)
-    angular = all(names) and any(map(_ANGULAR.fullmatch, filled))
-    return any(names) and (2 * units > len(filled) or (angular and 2 * units == len(filled)))
+    telling = all(names) and any(map(_TELLING.fullmatch, filled if is_last else cells[:1]))
+    return any(names) and (2 * units > len(filled) or (telling and 2 * units == len(filled)))
 
 
 def titled(
@@ -107,6 +110,10 @@ def settings_in(line: str, dialect: Dialect) -> Iterator[tuple[str, float | str]
             yield f"{key} ({quantity[2]})" if quantity[2] else key, reader.number(digits) or 0.0
         else:
             yield key, value
+
+
+def _unstyled(match: re.Match[str]) -> str:
+    return match[2].translate(_GREEK) if match[1] == "g" else match[2]
 
 
 def _bare(unit: str) -> str:
