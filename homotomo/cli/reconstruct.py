@@ -6,18 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from homotomo.analysis.intervals import MAX_EFFICIENCY_ERROR
+from homotomo.cli.each import Parts, run_each
 from homotomo.cli.model import add_model_options, requested_model
-from homotomo.cli.options import add_read_options, stated_read_options
+from homotomo.cli.options import add_read_options, analysis_of, records_of, stated_read_options
 from homotomo.cli.outputs import add_output_options, checked_outputs, requested_figure
 from homotomo.cli.report import Report
 from homotomo.cli.wording import flag
 from homotomo.export.plain import one_line
 from homotomo.export.results import Results, checked_region
-from homotomo.export.saved import SUFFIX, Analysis, saved_among
+from homotomo.export.saved import SUFFIX, saved_among
 from homotomo.methods.recipe import Recipe
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.estimate import Series
-from homotomo.reading import ReadOptions, read, sources_at
+from homotomo.reading import ReadOptions, sources_at
 from homotomo.support.validation import InputError, real_number
 
 _SETTINGS: dict[str, dict[str, Any]] = {
@@ -52,6 +53,12 @@ def add_parser(subparsers: Any) -> None:
         metavar="FILE",
         help=f"Data files, a folder or a zip; or one saved analysis ({SUFFIX}).",
     )
+    parser.add_argument(
+        "--each",
+        action="store_true",
+        help="Take each file or folder as a run of its own, and print a table of their numbers. "
+        "--out then writes it (.txt, .csv, .json), or plots W(0,0) (.png, .svg, .pdf).",
+    )
     group = parser.add_argument_group("method", "A setting left out is chosen from the data.")
     group.add_argument(
         "--method",
@@ -75,17 +82,21 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Check everything that can be checked, then compute, write and print."""
-    files, vacuum = sources_at(args.files), sources_at(args.vacuum)
+    records, options = records_of(args), stated_read_options(args)
+    if args.each:
+        return _each(args, records, options)
+    parts = {"signal": sources_at(args.files), **records}
     extent, points, through = checked_region(args.extent, args.points, args.through)
-    outputs = checked_outputs(args.out, files + vacuum, requested_figure(args))
-    saved = saved_among(files, options_given=bool(vacuum or stated_read_options(args)))
+    inputs = [file for group in parts.values() for file in group]
+    outputs = checked_outputs(args.out, inputs, requested_figure(args))
+    saved = saved_among(parts["signal"], options_given=bool(records or options))
     recipes = list(saved.recipes) if saved else []
     recipe = _recipe(args, recipes)
     if recipe.method != Series.method and any(out.table == "coefficients" for out in outputs):
         raise InputError(f"Only the series has coefficients, and the method is {recipe.method}.")
     model, efficiency_error = requested_model(args), _efficiency_error(args, recipe)
 
-    analysis = saved or Analysis(read(files, ReadOptions(**stated_read_options(args)), vacuum).data)
+    analysis = saved or analysis_of(parts, options)
     estimate = recipe.fit(analysis.data)
     fitted = model and model.fit(analysis.data)
     report = Report(analysis.data, estimate, _left_to_the_data(recipe), fitted, efficiency_error)
@@ -109,6 +120,15 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(report.as_text(), *(f"Wrote {one_line(out.path)}" for out in outputs), sep="\n")
     return 0
+
+
+def _each(args: argparse.Namespace, records: Parts, options: dict[str, Any]) -> int:
+    for name in ("model", "hold", "efficiency_error", "beside", "extent"):
+        if getattr(args, name):
+            raise InputError(f"{flag(name)} is for one run, and does not go with --each.")
+    recipe = _recipe(args, [])
+    ReadOptions(**options)  # a bad value is refused once, and not for every run
+    return run_each(args, records, lambda parts: recipe.fit(analysis_of(parts, options).data))
 
 
 def _recipe(args: argparse.Namespace, saved: list[Recipe]) -> Recipe:

@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from homotomo.analysis.doubting import doubts
 from homotomo.analysis.quoting.table import UNKNOWN, Quantity
@@ -26,6 +26,25 @@ NUMBERS = {
     "purity": "Purity",
     "negativity_significance": "Negativity",
 }
+_AXES = {"squeezing_db": "dB below shot noise", "negativity_significance": "Negativity (σ)"}
+_QUANTITIES = {"W": "Power", "V": "Voltage", "A": "Current", "z": "Frequency", "J": "Energy"}
+
+
+class Trend(NamedTuple):
+    """The points of one number against what was swept, with their errors."""
+
+    key: str
+    x: list[float]
+    y: list[float]
+    error: list[float]
+    x_label: str
+    y_label: str
+
+    def figure(self, format: str, colour: str = "black") -> bytes:
+        """The plot as a "png", "svg" or "pdf" file."""
+        from homotomo.export.trend import trend_bytes  # matplotlib loads only to draw
+
+        return trend_bytes(self.x, self.y, self.error, self.x_label, self.y_label, format, colour)
 
 
 @dataclass(frozen=True)
@@ -109,8 +128,8 @@ class Comparison:
             for row in self.rows
         ]
 
-    def curve(self, key: str) -> tuple[list[float], list[float], list[float]]:
-        """The quantity, value and error of each row that has all. With no quantities, count."""
+    def trend(self, key: str) -> Trend:
+        """One of `NUMBERS` against the quantity or, if no row has one, against the row's place."""
         counted = all(row.quantity is None for row in self.rows)
         points = [
             (x, number.value, number.error)
@@ -119,7 +138,10 @@ class Comparison:
             and (number := row.numbers.get(key))
             and math.isfinite(number.value)
         ]
-        return [p[0] for p in points], [p[1] for p in points], [p[2] for p in points]
+        x, y, error = ([point[column] for point in points] for column in range(3))
+        x_label = "Run" if counted else _QUANTITIES.get(self.unit[-1:], "Quantity")
+        x_label += f" ({self.unit})" * bool(self.unit)
+        return Trend(key, x, y, error, x_label, _AXES.get(key, NUMBERS[key]))
 
     def records(self, spell: Spelling) -> list[dict[str, Any]]:
         """Each row as JSON data, with None for a number that is not known."""
@@ -162,7 +184,7 @@ class Comparison:
 
     def _numbers(self, row: Row) -> dict[str, float | None]:
         found = {}
-        for key in self.keys:
+        for key in (key for key in NUMBERS if key != "purity" or key in self.keys):
             number = row.numbers.get(key)
             found[key] = number.value if number else math.nan
             if key != "negativity_significance":

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
-_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9}
+_PREFIXES = {"p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9}
 _PREFIXED = ("W", "w", "V", "A", "J", "K", "Hz", "s", "m")
 _NUMBER = re.compile(
     r"(?P<sign>(?:^|(?<=[_=\s(-]))[-−]|(?<![^\W\d_])m(?=\d))?"
@@ -30,24 +31,26 @@ def swept(names: Sequence[str]) -> Sweep:
     candidates = []
     for key in dict.fromkeys(key for numbers in found for key in numbers):
         given = [numbers[key] for numbers in found if key in numbers]
-        differs = len({value * scale for value, scale, _ in given}) > 1 or len(names) == 1
+        differs = len({value.scaleb(power) for value, power, _ in given}) > 1 or len(names) == 1
         if differs and 2 * len(given) > len(names):
             _, least, unit = min(given, key=lambda number: number[1])
-            values = (n[key][0] * (n[key][1] / least) if key in n else None for n in found)
+            values = (
+                float(n[key][0].scaleb(n[key][1] - least)) if key in n else None for n in found
+            )
             candidates.append(Sweep(tuple(values), unit))
     best = [sweep for sweep in candidates if sweep.unit] or candidates
     return best[0] if len(best) == 1 else Sweep((None,) * len(names))
 
 
-def _numbers(name: str) -> dict[tuple[str, int], tuple[float, float, str]]:
-    """Each value with the scale of its unit and the unit, by base unit and occurrence."""
-    numbers: dict[tuple[str, int], tuple[float, float, str]] = {}
+def _numbers(name: str) -> dict[tuple[str, int], tuple[Decimal, int, str]]:
+    """Each value with the power of ten of its unit and the unit, by base unit and occurrence."""
+    numbers: dict[tuple[str, int], tuple[Decimal, int, str]] = {}
     for match in _NUMBER.finditer(unicodedata.normalize("NFKC", name)):
         unit = base = match["unit"] or ""
-        scale = 1.0
+        power = 0
         if unit[:1] in _PREFIXES and unit[1:] in _PREFIXED:
-            scale, base = _PREFIXES[unit[0]], unit[1:]
-        value = float(re.sub("[,p]", ".", match["digits"])) * (-1 if match["sign"] else 1)
+            power, base = _PREFIXES[unit[0]], unit[1:]
+        value = Decimal(re.sub("[,p]", ".", match["digits"])) * (-1 if match["sign"] else 1)
         base = base.lower()
-        numbers[base, sum(key[0] == base for key in numbers)] = value, scale, unit
+        numbers[base, sum(key[0] == base for key in numbers)] = value, power, unit
     return numbers

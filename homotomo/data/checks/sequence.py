@@ -9,13 +9,15 @@ from homotomo.data.harmonics import Harmonic, waves
 from homotomo.data.profile import phases_of
 from homotomo.data.quadratures import Quadratures
 from homotomo.support.arrays import Floats
-from homotomo.support.doubts import Doubt, as_doubts
+from homotomo.support.doubts import Doubt, Remedy, as_doubts
 
 _CORRELATED = 0.2  # between neighbours: errors are then understated by over a fifth
 _SWELLING = 0.03  # the same for their squares, which about 2 dB of scanned squeezing gives
 _SLOW_WAVES = 8  # drift is looked for as up to this many half periods over the run
 _DRIFT_SIGMAS = 5.5  # more than `SIGMAS`, since sixteen waves are tried
 _DRIFT = 0.03  # of the noise: a smaller swing hardly blurs W
+_AVERAGE = Remedy("If it is an oversampled trace, average it in windows", {"traces": "continuous"})
+_RECOVER = Remedy("If the phase was scanned, recover it", {"scan": True}, drop=("phase_invariant",))
 
 
 def sequence_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
@@ -27,25 +29,21 @@ def sequence_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
 
 def _correlation(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     residual = data.x[:INSPECTED] - mean(phases_of(data)[:INSPECTED])
-    correlation = _with_next(residual)
+    correlation, unreduced = _with_next(residual), not data.origin.raw
     if abs(correlation) > _CORRELATED:
-        return [
-            Doubt(
-                "correlated",
-                f"Successive samples are correlated ({correlation:.2f}), as in a time trace, a "
-                "scan whose phases are missing or wrong, or strong drift. Those are not "
-                "supported yet: each sample must be a separate measurement, or the error bars "
-                "are too small.",
-            )
-        ]
+        found = (
+            f"Successive samples are correlated ({correlation:.2f}), as in a time trace, a scan "
+            "whose phases are missing or wrong, or strong drift. Each sample must be a separate "
+            "measurement, or the error bars are too small."
+        )
+        steps = [_AVERAGE] * unreduced + [_RECOVER] * data.phase_invariant
+        return [Doubt("correlated", found, *steps)]
     if data.phase_invariant and _with_next(residual**2 - np.mean(residual**2)) > _SWELLING:
-        return [
-            Doubt(
-                "unrecorded-scan",
-                "The noise swells and shrinks along the record, as in a scan without recorded "
-                "phases. Those are not supported yet, and such a state is not phase-invariant.",
-            )
-        ]
+        found = (
+            "The noise swells and shrinks along the record, as in a scan without recorded phases. "
+            "Such a state is not phase-invariant."
+        )
+        return [Doubt("unrecorded-scan", found, _RECOVER)]
     return []
 
 

@@ -1,0 +1,101 @@
+"""`homotomo reconstruct --each`: one row of numbers for each run of a sweep."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from homotomo.cli.outputs import require_no_input
+from homotomo.cli.wording import as_flag, wrapped
+from homotomo.export.files import require_writable, write_atomically
+from homotomo.export.plain import one_line
+from homotomo.methods.estimate import Estimate
+from homotomo.reading import Source, sources_at
+from homotomo.support.validation import InputError
+from homotomo.workspace.comparison import Comparison, Row
+from homotomo.workspace.grouping import into_runs, uploaded_runs
+
+Parts = Mapping[str, Sequence[Source]]
+
+_SUFFIXES = (".csv", ".json", ".txt", ".png", ".svg", ".pdf")
+
+
+def run_each(args: argparse.Namespace, records: Parts, fit: Callable[[Parts], Estimate]) -> int:
+    """Print and write the table. The status is 1 if any run was refused.
+
+    `records` are the files that flags give for every run, such as the vacuum's.
+    """
+    runs, rows = _runs(args.files, records)
+    inputs = [file for parts in runs.values() for group in parts.values() for file in group]
+    for path in args.out:
+        if Path(path).suffix.lower() not in _SUFFIXES:
+            raise InputError(f"With --each, --out must end in one of {', '.join(_SUFFIXES)}.")
+        require_writable(path)
+        require_no_input(path, inputs)
+    for name in tqdm(runs, "Runs", unit="run", file=sys.stderr, leave=False, disable=None):
+        try:
+            rows.append(replace(Row.of(fit(runs[name])), name=name))
+        except InputError as error:
+            rows.append(Row(name, refusal=InputError(error.statement, *error.remedies)))
+    comparison = Comparison.of(rows)
+    for path in args.out:
+        write_atomically(path, _content(comparison, Path(path).suffix.lower()))
+    if args.json:
+        print(_as_json(comparison))
+    else:
+        print(*_lines(comparison), *(f"Wrote {one_line(path)}" for path in args.out), sep="\n")
+    return int(any(row.refusal for row in rows))
+
+
+def _runs(paths: Sequence[str], records: Parts) -> tuple[dict[str, Parts], list[Row]]:
+    """The files of each run, and a row for each path that leads to none."""
+    files: list[Source] = []
+    missing = []
+    names = [Path(path).expanduser().resolve().name for path in paths]
+    for path, name in zip(paths, names, strict=True):
+        if names.count(name) > 1:
+            name = " ".join(Path(path).parts).strip("/ ")
+        try:
+            found = sources_at(path)
+        except InputError as error:
+            missing.append(Row(name, refusal=error))
+            continue
+        if Path(path).expanduser().is_dir():
+            found = [replace(file, name=f"{name}/{file.name}") for file in found]
+        files += [replace(found[0], name=name)] if Path(path).is_file() else found
+    given = {_place(file) for group in records.values() for file in group}
+    files = [file for file in files if _place(file) not in given]
+    runs = uploaded_runs(files) if len(paths) == 1 else into_runs(files)
+    return {name or "run": {**parts, **records} for name, parts in runs.items()}, missing
+
+
+def _place(file: Source) -> object:
+    return file.content.resolve() if isinstance(file.content, Path) else file.content
+
+
+def _content(comparison: Comparison, suffix: str) -> bytes:
+    if suffix == ".csv":
+        return comparison.as_csv(as_flag).encode()
+    if suffix in (".json", ".txt"):
+        text = _as_json(comparison) if suffix == ".json" else "\n".join(_lines(comparison))
+        return f"{text}\n".encode()
+    return comparison.trend("w00").figure(suffix[1:])
+
+
+def _as_json(comparison: Comparison) -> str:
+    return json.dumps(comparison.records(as_flag), indent=2, allow_nan=False)
+
+
+def _lines(comparison: Comparison) -> Iterator[str]:
+    for label in dict.fromkeys(row.label for row in comparison.rows if row.label):
+        yield f"{label}. Errors are total standard errors."
+    cells = comparison.cells()
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    yield from ("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
+    for row in comparison.rows:
+        if findings := row.findings(as_flag):
+            yield from ("", one_line(row.name), *wrapped(findings, "- "))
