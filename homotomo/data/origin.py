@@ -17,8 +17,9 @@ class Role:
     Attributes:
         file: the file, with its sheet or group in brackets. It is "" for a line about them all.
         column: the column or variable, by name or by number from 1; "" for the file as a whole.
-        role: "signal", "vacuum", "dark", "index" or "unused" for a file; "quadratures", "phases",
-            "counts", "vacuum", "dark", "monitor" or "unused" for a column; "phase" for a name.
+        role: "signal", "vacuum", "dark", "phases", "index" or "unused" for a file; "quadratures",
+            "phases", "counts", "vacuum", "dark", "labels" or "unused" for a column; "phase" for
+            the one phase of a file. Where reading stopped, some are "undecided".
         evidence: `STATED`, `NAMED` or `SHOWN`.
         detail: a few words more, such as "30 degrees" or "a time axis".
     """

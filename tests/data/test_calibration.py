@@ -102,5 +102,5 @@ def test_offset_is_removed_and_the_displacement_kept():
 
 
 def test_two_phases_cannot_tell_an_offset():
-    with pytest.raises(ReadError, match="--remove-offset"):
+    with pytest.raises(ReadError, match="remove_offset"):
         samples({"0deg.npy": npy(X), "90deg.npy": npy(-X)}, remove_offset=True)

@@ -1,20 +1,26 @@
 """Tables with a column of quadratures for each phase."""
 
-import math
 import re
 from dataclasses import replace
 
 import numpy as np
 
+from homotomo.data.origin import NAMED
 from homotomo.reading import names
 from homotomo.reading.formats.table import Column, Numbers, Table, listed
-from homotomo.reading.meaning import values
-from homotomo.reading.meaning.record import Record, cleaned, require_readable
-from homotomo.reading.meaning.units import UNSUPPORTED
-from homotomo.reading.options import ReadOptions, option
+from homotomo.reading.meaning import other_records, values
+from homotomo.reading.meaning.arrays import CHOOSE_LAYOUT
+from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.samples import Samples, cleaned, key_of, require_readable
+from homotomo.reading.meaning.units import customary_unit
+from homotomo.reading.options import ReadOptions
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 _WIDEST_GUESS = 8  # among more unnamed columns than this, one that looks like phases is chance
+_FEWEST_NOISY = 5  # of a wider table's columns, for it to be a matrix of quadratures
+_MOST_PHASES = 181  # one for each degree; a side that is longer may be the pulses
+_PLAINLY_LONGER = 4  # times as many pulses as phases
 
 
 def counts_time(column: Column) -> bool:
@@ -23,16 +29,17 @@ def counts_time(column: Column) -> bool:
     return unnamed_ramp or names.is_clock(column.name) or values.is_counter(column.values)
 
 
-def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -> list[Record]:
-    """A run for each column, if they are all quadratures and none holds phases."""
+def one_for_each_phase(plan: Plan, table: Table, free: list[Column]) -> list[Samples]:
+    """The samples in each column, if they are all quadratures and none holds phases."""
+    options = plan.options
     free = [c for c in free if not counts_time(c) and not _is_empty(c)]
     if len(free) < 2:
         return []
     listing = [c for c in free if names.is_phase(c.name) and c.values.size == len(free) - 1 > 1]
     if len(listing) == 1 and all(c.values.size >= len(free) for c in free if c not in listing):
         free.remove(listing[0])
-        if runs := _numbered_runs(table, free, listing[0]):
-            return runs
+        if numbered := _numbered(table, free, listing[0]):
+            return numbered
     found = {c: names.phases_in([c.name]) for c in free}
     marked = [c for c, phase in found.items() if phase and values.is_noise(c.values)]
     phase_like = [c for c in free if names.is_phase(c.name) and not found[c]]
@@ -42,13 +49,17 @@ def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -
         noisy = sum(values.is_noise(c.values[1:]) for c in free[:50])
         if noisy and len(free) > 3 and _has_phases_elsewhere(free, options):
             noisy = sum(_may_be_a_setting(column.values[1:]) for column in free[:50])
-        if phase_like or noisy < (len(free) if len(free) <= _WIDEST_GUESS else 5):
+        if len(free) > _WIDEST_GUESS and not phase_like:
+            other_records.require_no_segments(plan, free)
+        if phase_like or noisy < (len(free) if len(free) <= _WIDEST_GUESS else _FEWEST_NOISY):
             return []
         chosen = free
     for column in chosen:
         require_readable(table, column)
+    if not names.are_marked([column.name for column in chosen]):
+        other_records.require_no_segments(plan, chosen)
     if not any(column.name for column in chosen):
-        return _matrix_runs(table, chosen, options)
+        return _matrix(plan, table, chosen)
     if not options.phase_range and not names.phases_in([column.name for column in chosen]):
         return []
     pattern = {_shape(column.name) for column in chosen}
@@ -56,9 +67,7 @@ def one_for_each_phase(table: Table, free: list[Column], options: ReadOptions) -
         c for c in table.columns if c in chosen or (_is_empty(c) and _shape(c.name) in pattern)
     ]
     note = f"A column of quadratures for each phase: {listed([c.name for c in chosen])}."
-    if unused := [c.name for c in table.columns if c.name and c not in chosen]:
-        note += f" Not used as such: {listed(unused)}."
-    return [_run(table, c, note, label=f"{table.label}/{c.name}") for c in chosen]
+    return [_samples(table, c, note, label=f"{table.label}/{c.name}") for c in chosen]
 
 
 def _has_phases_elsewhere(columns: list[Column], options: ReadOptions) -> bool:
@@ -84,54 +93,71 @@ def _shape(name: str) -> str:
     return re.sub(r"[-+mp]?\d+([.,]\d+)?", "0", name)
 
 
-def _run(
+def _samples(
     table: Table, column: Column, note: str, label: str = "", phase: Numbers | None = None
-) -> Record:
-    """The run in one column, below its `phase` if it has one. It may be empty."""
+) -> Samples:
+    """The samples in one column, below its `phase` if it has one. There may be none."""
     x = _unpadded(column)[phase is not None :]
-    run = Record(table, label or table.label, x, phase, note=note, column=table.describe(column))
-    return replace(run, x=x[:0]) if _is_empty(column) else cleaned(run, column.example)
+    found = Samples(table, label or table.label, x, phase, column=key_of(table, column), note=note)
+    return replace(found, x=x[:0]) if _is_empty(column) else cleaned(found, column.example)
 
 
-def _numbered_runs(table: Table, columns: list[Column], phases: Column) -> list[Record]:
+def _numbered(table: Table, columns: list[Column], phases: Column) -> list[Samples]:
     """Variables numbered in order, as a MATLAB cell array's are, with a list of their phases."""
     found = names.phases_in([column.name for column in columns]) or []
     if len(found) < 2 or (np.diff([number for number, _ in found]) != 1).any():
         return []
-    unit = names.unit_in(phases.name)
-    note = f'A variable for each phase, in the order of "{phases.name}".'
-    run = Record(
-        table, table.label, phases.values, unit=None if unit == "other" else unit, note=note
+    unit, note = (
+        names.unit_in(phases.heading),
+        f'A variable for each phase, in the order of "{phases.name}".',
     )
     return [
-        cleaned(replace(run, x=column.values, theta=phases.values[k : k + 1]))
-        for k, column in enumerate(columns)
+        cleaned(
+            Samples(
+                table,
+                table.label,
+                c.values,
+                phases.values[k : k + 1],
+                unit,
+                NAMED,
+                c.name,
+                phases.name,
+                note,
+            )
+        )
+        for k, c in enumerate(columns)
     ]
 
 
-def _matrix_runs(table: Table, columns: list[Column], options: ReadOptions) -> list[Record]:
-    count, length = len(columns), columns[0].values.size
+def _matrix(plan: Plan, table: Table, columns: list[Column]) -> list[Samples]:
+    count, length, options = len(columns), columns[0].values.size, plan.options
     if len({(column.variable, column.values.size) for column in columns}) > 1:
         return []
     first = np.array([column.values[0] for column in columns], dtype=np.float64)
-    headed = _are_phases(first)
-    if not headed and not options.phase_range:
-        if count == 2 or options.phase_invariant:
-            return [] if count == 2 else _unphased(table, columns)
-        raise InputError(
-            f"its {count:,} columns of {length:,} numbers all look like quadratures. If each is "
-            f"one phase, set {option('phase_range')}; otherwise set {option('x_column')} and "
-            f"{option('phase_column')}. {UNSUPPORTED}"
-        )
-    if not options.layout and not headed and (count > 181 or length < 4 * count):
-        raise InputError(
-            f"its matrix may hold {count:,} phases of {length:,} pulses, or the reverse. Set "
-            f"{option('layout')} to say whether each phase fills a column or a row."
-        )
-    if not headed:
+    if _are_phases(first):
+        note = f"A matrix of {count:,} phases by {length - 1:,} pulses, each headed by its phase."
+        return [_samples(table, c, note, phase=first[k : k + 1]) for k, c in enumerate(columns)]
+    if count == 2 and (not options.phase_range or plan.names_give_angles):
+        return []
+    if options.phase_invariant and not options.phase_range:
         return _unphased(table, columns)
-    note = f"A matrix of {count:,} phases by {length - 1:,} pulses, each headed by its phase."
-    return [_run(table, c, note, phase=first[k : k + 1]) for k, c in enumerate(columns)]
+    if plan.names_give_angles:
+        raise InputError(
+            f"its name gives one phase, but it holds {count:,} columns of {length:,} numbers.",
+            other_records.reducing(plan, "If they are time traces, reduce them", traces="segments"),
+            Remedy("If each number is a sample, save them as one column"),
+        )
+    if not options.phase_range:
+        raise InputError(
+            f"its {count:,} columns of {length:,} numbers all look like quadratures.",
+            Remedy("If each is one phase, give the first and the last", ask=("phase_range",)),
+        )
+    if not options.layout and (count > _MOST_PHASES or length < _PLAINLY_LONGER * count):
+        raise InputError(
+            f"its matrix may hold {count:,} phases of {length:,} pulses, or the reverse.",
+            CHOOSE_LAYOUT,
+        )
+    return _unphased(table, columns)
 
 
 def _are_phases(first: Numbers) -> bool:
@@ -139,11 +165,11 @@ def _are_phases(first: Numbers) -> bool:
     if first.size < 3 or not (np.abs(first) < 1e4).all() or (steps := np.diff(first)).min() <= 0:
         return False
     if np.ptp(steps) < 0.02 * steps.min():
-        return first[0] in (0, 1) or values.fills(first, math.pi) or values.fills(first, 180)
+        return first[0] in (0, 1) or bool(customary_unit(first))
     return bool(first.size > 3 and steps.min() >= 5 and not (first % 2.5).any())
 
 
-def _unphased(table: Table, columns: list[Column]) -> list[Record]:
+def _unphased(table: Table, columns: list[Column]) -> list[Samples]:
     """Empty columns keep their places, or every later phase would shift.
 
     At the edge of a text table or a sheet they are more often a margin, and are only noted.
@@ -156,7 +182,7 @@ def _unphased(table: Table, columns: list[Column]) -> list[Record]:
     if (np.diff([same.index(c) for c in columns]) == 2).all() and len(columns) > 2:
         kept = columns  # spacers
     note = f"A matrix of {len(kept):,} phases by {columns[0].values.size:,} pulses."
-    return [replace(_run(table, c, note), margins=len(margin)) for c in kept]
+    return [replace(_samples(table, c, note), margins=len(margin)) for c in kept]
 
 
 def _unpadded(column: Column) -> Numbers:

@@ -1,113 +1,135 @@
-"""Whether phases are in radians or in degrees."""
+"""Whether numbers are phases, and in which unit. The data decide, and the range breaks ties."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.data.harmonics import dependence
-from homotomo.reading.meaning.values import fills, is_whole
-from homotomo.reading.options import option
+from homotomo.reading.meaning import values
+from homotomo.reading.meaning.scale import LEAST_ARC, ScaleTest, clearly_above
+from homotomo.reading.names.numbers import QUARTER_TURN
 from homotomo.support.arrays import Floats
-from homotomo.support.validation import InputError
 
-RADIANS_IN = {"rad": 1.0, "deg": math.pi / 180, "pi": math.pi, "turn": 2 * math.pi}
-UNIT_NAMES = {"rad": "radians", "deg": "degrees", "pi": "multiples of π", "turn": "turns"}
-UNSUPPORTED = "Time traces and scans without recorded phases are not supported yet."
+RADIANS_IN = {"rad": 1.0, "deg": math.pi / 180, "pi": math.pi, "turn": 2 * math.pi, "mrad": 1e-3}
+UNIT_NAMES = {
+    "rad": "radians",
+    "deg": "degrees",
+    "pi": "multiples of π",
+    "turn": "turns",
+    "mrad": "milliradians",
+}
 
-_ONE_TURN = 2.1 * math.pi
+# The rms error of the phases, in radians. On 10 dB of squeezing these cost 0.4, 2 and 5 dB.
+NOTICEABLE_ERROR, TOLERABLE_ERROR, RUINOUS_ERROR = 0.03, 0.08, 0.15
+# A loss of likelihood for each sample. A gain that wanders by 4 % or 10 % among files gives these.
+_NOTICEABLE_LOSS, _PLAIN_LOSS = 0.001, 0.005
+_TWO_SIGMA = 4.0  # as a difference of scores
+_ONE_TURN = 2.1 * math.pi  # with room for jitter
+_MOST_SERIALS = 170  # successive whole numbers; more fill a half turn as degrees
+_ROUND_DEGREES = 2.5  # π/6, π/8 and π/12 are multiples of it
 
 
-def guess_unit(theta: Floats, x: Floats | None, *, vouched: bool) -> str:
-    """The unit that the phases are plainly in.
+@dataclass(frozen=True)
+class Verdict:
+    """What the numbers are.
 
-    Args:
-        theta: a subsample of the phases, in order and without placeholders.
-        x: the quadratures that go with them, if they are a column.
-        vouched: whether something besides their values says that these are phases.
+    Attributes:
+        unit: their unit, or None if they are not phases or nothing tells.
+        is_shown: whether the quadratures depend on them at that unit's scale and at no other.
+        is_customary: whether they are plainly angles: whole half turns, or round settings.
     """
+
+    unit: str | None
+    is_shown: bool = False
+    is_customary: bool = False
+
+
+def judged(theta: Floats, test: ScaleTest, *, named_as_phase: bool) -> Verdict:
+    """The unit of `theta`, a subsample without placeholders, on which `test` was made."""
     levels = np.unique(theta)
     if levels.size == 1:
-        unit = "rad" if abs(levels[0]) < _ONE_TURN else "deg"
-    elif are_serial_numbers(levels):
-        raise InputError(
-            f"The phases would be {levels[0]:g}, {levels[1]:g} and so on to {levels[-1]:g}, which "
-            f"look like serial numbers. Give the phases with {option('phase_range')}, or set "
-            f"{option('phase_unit')} if these are phases." + ("" if vouched else f" {UNSUPPORTED}")
-        )
-    elif np.abs(levels).max() < _ONE_TURN:
-        unit = _within_a_turn(levels, theta, vouched)
-    else:
-        unit = _beyond_a_turn(levels, theta, x, vouched)
-    if not unit:
-        raise InputError(
-            f"The phases run from {levels[0]:.6g} to {levels[-1]:.6g}, which does not settle their "
-            f"unit. Set {option('phase_unit')} to rad, deg, pi or turn."
-            + ("" if vouched else f" Or are they not phases? {UNSUPPORTED}")
-        )
-    return unit
+        return Verdict("rad" if abs(levels[0]) < _ONE_TURN else "deg", is_customary=True)
+    customary = customary_unit(theta)
+    expected = customary or _unit_within_a_turn(levels, named_as_phase)
+    if not test.depends:
+        return Verdict(expected, is_customary=bool(customary))
+    units = ["deg"] if values.is_whole(levels) else ["rad", "deg", "pi", "turn"]
+    scores = {
+        unit: test.score(RADIANS_IN[unit])
+        for unit in units
+        if (unit == expected or test.span * RADIANS_IN[unit] > LEAST_ARC)
+        and error_in(unit, test, lenient=unit == customary) <= TOLERABLE_ERROR
+    }
+    fitting = [unit for unit in scores if not clearly_above(max(scores.values()), scores[unit])]
+    if expected and expected in fitting:
+        return Verdict(expected, _is_pinned(expected, test), bool(customary))
+    pinned = [unit for unit in fitting if _is_pinned(unit, test)]
+    if len(pinned) == 1:
+        return Verdict(pinned[0], is_shown=True)
+    filled = [unit for unit in fitting if _fills_half_turns(theta * RADIANS_IN[unit])]
+    return Verdict(filled[0], is_customary=True) if len(filled) == 1 else Verdict(None)
+
+
+def error_in(unit: str, test: ScaleTest, *, lenient: bool = False) -> float:
+    """The rms error of the phases in this unit, if another scale is better by enough to matter."""
+    scale = RADIANS_IN[unit]
+    error = test.phase_error(scale)
+    if not error or (lenient and test.best[0] * test.span < 2 * LEAST_ARC):  # a drift has no period
+        return 0.0
+    return error if test.loss(scale) > (_PLAIN_LOSS if lenient else _NOTICEABLE_LOSS) else 0.0
+
+
+def customary_unit(theta: Floats) -> str | None:
+    """The unit in which values fill whole half turns or are round settings, as volts are not."""
+    levels = np.unique(theta)
+    if are_serial_numbers(levels):
+        return None
+    multiples = np.degrees(levels) / _ROUND_DEGREES
+    is_whole = values.is_whole(levels)
+    if not is_whole and levels.size > 1 and (np.abs(multiples - np.rint(multiples)) < 0.025).all():
+        return "rad"
+    may_be_radians = not is_whole and (np.ptp(levels) < QUARTER_TURN or values.glides(theta))
+    for unit in ("deg", "rad") if may_be_radians else ("deg",):
+        if _fills_half_turns(theta * RADIANS_IN[unit]):
+            return unit
+    covers = np.ptp(levels) >= QUARTER_TURN and np.abs(levels).max() <= 360
+    return "deg" if covers and not (levels % (3 * _ROUND_DEGREES)).any() else None
 
 
 def are_serial_numbers(levels: Floats) -> bool:
-    """Whether distinct, sorted values count settings or runs. So many as 180 are degrees."""
-    consecutive = is_whole(levels) and np.ptp(levels) < 1.2 * levels.size
-    return bool(consecutive and 1 < levels.size < 170)
+    """Whether distinct, sorted values count settings or runs, of which a fifth may be missing."""
+    consecutive = values.is_whole(levels) and np.ptp(levels) < 1.2 * levels.size
+    return bool(consecutive and 1 < levels.size < _MOST_SERIALS)
 
 
-def _within_a_turn(levels: Floats, theta: Floats, vouched: bool) -> str:
-    if is_whole(levels):
-        return ""
-    if fills(theta, math.pi) or _are_round_angles(levels):
-        return "rad"
-    span = levels[-1] - levels[0]
-    other_unit = span < 0.6 or (np.abs(levels).max() < 2.05 and fills(theta, 1.0))
-    return "" if other_unit or not (vouched or span > 2.05) else "rad"
+def _is_pinned(unit: str, test: ScaleTest) -> bool:
+    """Whether the data fit worse at the scales on either side that would ruin the result."""
+    scale, step = RADIANS_IN[unit], RUINOUS_ERROR / test.spread
+    return test.score(scale) - max(test.score(scale + step), test.score(scale - step)) > _TWO_SIGMA
 
 
-def _beyond_a_turn(levels: Floats, theta: Floats, x: Floats | None, vouched: bool) -> str:
-    span = levels[-1] - levels[0]
-    if x is None and not vouched:  # bare numbers in names may be powers, dates or run numbers
-        regular = levels[0] == 0 or np.ptp(np.diff(levels)) < 0.01
-        plain = fills(theta, 180) or (regular and span >= (120 if (levels % 15).any() else 90))
-        return "deg" if plain and np.abs(levels).max() <= 360 else ""
-    if x is None or levels.size < min(theta.size / 3, 400):  # repeated settings
-        if _are_round_angles(levels):
-            return "rad"
-        if np.abs(levels).max() <= 360 and span >= (0 if vouched and is_whole(levels) else 85):
-            return "deg"
-    if x is not None:
-        # Folded by the right period, x depends on the phase; folded by the wrong one, far less.
-        as_rad, as_deg = (dependence(x, theta * RADIANS_IN[unit]) for unit in ("rad", "deg"))
-        if as_rad > max(6, 3 * as_deg):
-            return "rad"
-        if as_deg > max(6, 3 * as_rad) and span > 85:
-            return "deg"
-    # Radians get beyond a turn only by unwrapping, which leaves no jumps.
-    steps = np.abs(np.diff(theta))
-    jumps = steps.max() > max(2 * math.pi, min(span / 5, 4 * float(np.median(steps))))
-    if jumps and span > 85 and np.abs(levels).max() < 400:
-        return "deg"
-    fitting = [unit for unit in ("deg", "rad") if _whole_half_turns(levels * RADIANS_IN[unit])]
-    return fitting[0] if fitting else ""
-
-
-def _whole_half_turns(levels: Floats) -> bool:
-    """Whether angles start and end on multiples of π, more closely than chance would allow."""
-    gaps = np.diff(levels)
-    gap = float(np.median(gaps))
-    even = np.ptp(gaps) < 0.1 * gap
-    slack = 0.003 if even else min(12 * gap, 0.06)
-    start, end, beyond = (
-        abs(math.remainder(angle, period)) < slack
-        for angle, period in (
-            (levels[0], math.pi / 2),
-            (levels[-1] - levels[0], math.pi),
-            (levels[-1] - levels[0] + gap, math.pi),
+def _unit_within_a_turn(levels: Floats, named_as_phase: bool) -> str | None:
+    """The one unit in which the values stay within a turn and cover a useful part of it."""
+    reach, span, is_whole = np.abs(levels).max(), np.ptp(levels), values.is_whole(levels)
+    if reach < _ONE_TURN:
+        may_be_pi = reach < _ONE_TURN / math.pi and (
+            not named_as_phase or _fills_half_turns(levels * math.pi)
         )
-    )
-    return bool(np.ptp(levels) > 1 and start and (end or beyond))
+        return None if is_whole or may_be_pi or span < LEAST_ARC else "rad"
+    covers = span >= QUARTER_TURN or (named_as_phase and is_whole)
+    return "deg" if covers and reach < math.degrees(_ONE_TURN) else None
 
 
-def _are_round_angles(levels: Floats) -> bool:
-    """Whether values read as radians are multiples of 2.5°, as π/6 and π/8 are."""
-    multiples = np.degrees(levels) / 2.5
-    return not is_whole(levels) and bool((np.abs(multiples - np.rint(multiples)) < 0.025).all())
+def _fills_half_turns(theta: Floats) -> bool:
+    """Whether radians span whole half turns, with or without the last step.
+
+    Beyond one turn they must start on a quarter turn too, to rule out chance.
+    """
+    levels, slack = values.settings_in(theta)
+    if levels.size < 2:
+        return False
+    span, step = float(np.ptp(levels)), float(np.median(np.diff(levels)))
+    slack = slack + 0.03 if span < _ONE_TURN else min(slack, 0.06) + 0.003
+    starts = span < _ONE_TURN or abs(math.remainder(levels[0], math.pi / 2)) < slack
+    ends = (abs(math.remainder(arc, math.pi)) < slack and arc > 1 for arc in (span, span + step))
+    return starts and step < 2 and any(ends)

@@ -1,4 +1,4 @@
-"""What the numbers in a column say about its meaning. Every guess is made on a subsample."""
+"""The shape of the numbers in a column: noise, a ramp, a counter. Each is judged on a subsample."""
 
 import math
 
@@ -11,6 +11,11 @@ from homotomo.support.arrays import Floats
 
 FEW_ROWS = 500  # with fewer, whether a column has tails does not show reliably
 
+_HEAD = 2000  # rows that show whether a column counts or ramps
+_FEWEST = 10  # values that show a pattern
+_EVEN = 0.02  # of a step, by which the printed values of an even ramp may be off
+_PHASE_JUMP, _VALUE_JUMP = 2.5, 10  # times as far out as the rest: a placeholder, such as -999
+_TAILS = 0.06  # of the range, outside the central 96 %: 0.04 if flat, and 0.3 or more if Gaussian
 _NEVER_A_PHASE = 1e8
 _NEVER_A_VALUE = 1e30
 
@@ -18,7 +23,7 @@ _NEVER_A_VALUE = 1e30
 def phase_limit(values: Numbers) -> float:
     """The size from which a phase is a placeholder: well beyond the rest, and beyond a turn."""
     sizes = np.sort(np.abs(_below(subsample(values), _NEVER_A_PHASE)))
-    reach = 2.5 * np.maximum(sizes, 2 * np.pi)
+    reach = _PHASE_JUMP * np.maximum(sizes, 2 * np.pi)
     beyond = 1 - np.arange(1, sizes.size) / max(sizes.size, 1)
     # 90 among phases of 0, 5 and 10 may well be meant, unless it is rare.
     jumps = (sizes[1:] > reach[:-1]) & (beyond < np.where(sizes[1:] > 720, 0.45, 0.02))
@@ -33,9 +38,9 @@ def value_limits(values: Numbers) -> tuple[float, float]:
     centre = float(np.median(sample))
     sizes = np.sort(np.abs(sample - centre))[int(0.7 * sample.size) :]
     sizes = sizes[sizes > 0]
-    if sample.size < 10 or not sizes.size:
+    if sample.size < _FEWEST or not sizes.size:
         return -_NEVER_A_VALUE, _NEVER_A_VALUE
-    reach = 10 * float([*sizes[:-1][sizes[1:] > 10 * sizes[:-1]], sizes[-1]][0])
+    reach = _VALUE_JUMP * float([*sizes[:-1][sizes[1:] > _VALUE_JUMP * sizes[:-1]], sizes[-1]][0])
     return centre - reach, centre + reach
 
 
@@ -69,8 +74,8 @@ def is_noise(values: Numbers) -> bool:
     low, inner_low, inner_high, high = np.quantile(sample, [0, 0.02, 0.98, 1])
     tails = 1 - (inner_high - inner_low) / (high - low)
     steps = np.diff(sample)
-    glides = np.median(np.abs(steps)) < 0.005 * (high - low) and not is_whole(sample)
-    return bool(tails > 0.06 + 2 / sample.size and not glides and not (steps >= 0).all())
+    creeps = np.median(np.abs(steps)) < 0.005 * (high - low) and not is_whole(sample)
+    return bool(tails > _TAILS + 2 / sample.size and not creeps and not (steps >= 0).all())
 
 
 def is_blank(values: Numbers) -> bool:
@@ -91,49 +96,49 @@ def is_whole(sample: Floats) -> bool:
 
 def is_counter(values: Numbers) -> bool:
     """Whether values number the rows."""
-    top = _below(subsample(values[:2000]), _NEVER_A_VALUE)
+    top = _below(subsample(values[:_HEAD]), _NEVER_A_VALUE)
     steps = np.diff(top)
     return steps.size > 1 and is_whole(top) and np.mean(steps == 1) > 0.9 and bool(min(steps) > 0)
 
 
 def is_even_ramp(values: Numbers) -> bool:
     """Whether values rise throughout by one step, as a clock does."""
-    steps = np.diff(_below(subsample(values[:2000]), _NEVER_A_VALUE))
+    steps = np.diff(_below(subsample(values[:_HEAD]), _NEVER_A_VALUE))
     if steps.size < 2 or steps.min() <= 0:
         return False
-    return bool(np.mean(np.abs(steps - np.median(steps)) < 0.02 * np.median(steps)) > 0.9)
+    return bool(np.mean(np.abs(steps - np.median(steps)) < _EVEN * np.median(steps)) > 0.9)
 
 
-def fills(sample: Floats, period: float) -> bool:
-    """Whether values span a whole number of periods, give or take their own spacing."""
-    levels = np.unique(sample)
-    if levels.size < 2:
-        return False
-    span, gap = levels[-1] - levels[0], float(np.median(np.diff(levels)))
-    repeated = levels.size < sample.size / 3 or np.ptp(np.diff(levels)) < 0.02 * gap
-    slack = period * 0.01 + (0 if repeated else min(12 * gap, period * 0.15))
-    return any(
-        length > period / 2 and abs(math.remainder(length, period)) < slack
-        for length in (span, span + gap)
-    )
+def is_stepped(values: Numbers) -> bool:
+    """Whether most values follow the last by one step, as those of a grid do, repeated or not."""
+    steps = np.diff(_below(subsample(values[:_HEAD]), _NEVER_A_VALUE))
+    step = float(np.median(steps)) if steps.size >= _FEWEST else 0.0
+    return bool(step and np.mean(np.abs(steps - step) < _EVEN * abs(step)) > 0.8)
+
+
+def glides(values: Numbers) -> bool:
+    """Whether each value is close to the last, as in a scan that is in the order of time."""
+    sample = typical(values)
+    return sample.size > 2 and bool(np.median(np.abs(np.diff(sample))) < 0.02 * np.ptp(sample))
+
+
+def settings_in(sample: Floats) -> tuple[Floats, float]:
+    """The distinct values or the centres of their clusters, and how far the ends may be off."""
+    ordered, levels = np.sort(sample), np.unique(sample)
+    gaps = np.diff(levels)
+    if levels.size < max(sample.size / 3, 3) or np.ptp(gaps) < 0.1 * np.median(gaps):
+        return levels, 0.0
+    clusters = np.split(ordered, np.flatnonzero(np.diff(ordered) > np.ptp(levels) / 50) + 1)
+    if len(clusters) > 2 and min(map(len, clusters)) >= _FEWEST:
+        return np.array([np.median(cluster) for cluster in clusters]), 0.01 * float(np.ptp(levels))
+    # Random values stop short of their limits, but by more than twelve median gaps only rarely.
+    return levels, min(12 * float(np.median(gaps)), 0.15 * float(np.ptp(levels)), 0.45)
 
 
 def is_orderly(values: Numbers) -> bool:
-    """Whether it never falls, creeps, or takes a few values equally often, unlike quadratures."""
+    """Whether it never falls, glides, or takes a few values equally often, unlike quadratures."""
     sample = typical(values)
     counts = np.unique(sample, return_counts=True)[1]
-    steps = np.diff(sample)
-    if (steps >= 0).all() or counts.min() > max(1, 0.4 * counts.max()):
+    if (np.diff(sample) >= 0).all() or counts.min() > max(1, 0.4 * counts.max()):
         return True
-    return bool(sample.size >= 100 and np.median(np.abs(steps)) < 0.02 * np.ptp(sample))
-
-
-def spans_an_angle(values: Numbers) -> bool:
-    """Whether it runs over whole half turns, from a round angle."""
-    sample = typical(values)
-    return any(
-        fills(sample, half)
-        and sample.min() > -1.05 * half
-        and abs(math.remainder(sample.min(), half / 2)) < half * (0.01 + 8 / sample.size)
-        for half in (math.pi, 180)
-    )
+    return sample.size >= 100 and glides(values)

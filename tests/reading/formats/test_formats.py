@@ -83,14 +83,14 @@ def test_fixed_phases_in_every_format(case):
 
 def test_x_column_picks_one_of_several_matrices():
     content = npz(a=MATRIX, b=-MATRIX)
-    with pytest.raises(ReadError, match="--x-column"):
+    with pytest.raises(ReadError, match="x_column"):
         samples(content, phase_range="0:150")
     assert_holds(samples(content, phase_range="0:150", x_column="a"), MATRIX, MATRIX_THETA)
 
 
 def test_sheets_of_whole_measurements_are_not_pooled():
     content = xlsx(cat=PAIRS[::-1] * [1, 2], coherent=PAIRS)
-    with pytest.raises(ReadError, match="--sheet") as caught:
+    with pytest.raises(ReadError, match="sheet=") as caught:
         samples(content)
     assert caught.value.preview.sheets == ("cat", "coherent")
     assert_holds(samples(content, sheet="coherent"))

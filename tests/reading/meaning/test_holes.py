@@ -81,7 +81,9 @@ def test_a_hole_among_numbered_files_is_named():
 def test_each_of_several_matrices_covers_the_range():
     data = samples({"a.npy": npy(MATRIX[:, :100]), "b.npy": npy(MATRIX[:, 100:])}, **RANGE)
     assert_holds(data, MATRIX, MATRIX_THETA)
-    assert "Each of the 2 matrices" in data.origin.warnings[0]
+    assert "each of the 2 matrices covers the whole range" in " ".join(data.origin.notes)
+    data = samples({"a.npy": npy(MATRIX[:3]), "b.npy": npy(MATRIX[3:])}, **RANGE)
+    assert_holds(data, MATRIX, MATRIX_THETA)
 
 
 def test_an_empty_column_of_phases_is_named():

@@ -57,15 +57,13 @@ def test_the_quadratures_settle_the_unit_of_an_unwrapped_ramp(end, per_radian):
 @pytest.mark.parametrize(
     ("content", "named", "settling"),
     [
-        (text(THETA / np.pi, X), "--phase-unit", {"phase_unit": "pi"}),
-        (text(THETA / np.pi / 2, X, top="phase,x\n"), "--phase-unit", {"phase_unit": "turn"}),
-        (text(THETA, X, top="phase (V),x\n"), "--phase-unit", {"phase_unit": "radians"}),
-        (text(THETA, X, X[::-1]), "--x-column", {"x_column": 2}),
-        (text(THETA, X[::-1], X, top="phi,a,b\n"), "--x-column", {"x_column": "B"}),
-        (text(THETA[::-1], THETA, X), "--phase-column", {"phase_column": 2}),
-        (text(X, THETA, top="theta,x\n"), "--x-column", {"x_column": 1, "phase_column": 2}),
+        (text(THETA, X, top="phase (V),x\n"), "phase_unit=", {"phase_unit": "radians"}),
+        (text(THETA, X, X[::-1]), "x_column=", {"x_column": 2}),
+        (text(THETA, X[::-1], X, top="phi,a,b\n"), "x_column=", {"x_column": "B"}),
+        (text(THETA, X, THETA, top="phase a,x,phase b\n"), "phase_column=", {"phase_column": 1}),
+        (text(X, THETA, top="theta,x\n"), "x_column=", {"x_column": 1, "phase_column": 2}),
     ],
-    ids=["pi", "turn", "volts", "two signals", "named signals", "two phases", "swapped names"],
+    ids=["volts", "two signals", "named signals", "two phases", "swapped names"],
 )
 def test_a_doubt_names_the_option_that_settles_it(content, named, settling):
     with pytest.raises(ReadError, match=named) as caught:
@@ -75,6 +73,19 @@ def test_a_doubt_names_the_option_that_settles_it(content, named, settling):
     assert f"{X[0]:.8g}" in preview.rows[0]
     assert len(preview.columns) == len(preview.rows[0])
     assert_holds(samples(content, **settling))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(THETA / np.pi, X),
+        text(THETA / np.pi / 2, X, top="phase,x\n"),
+        text(THETA[::-1], THETA, X),
+    ],
+    ids=["pi", "turn", "two phases"],
+)
+def test_the_quadratures_show_the_column_and_its_unit(content):
+    assert_holds(samples(content))
 
 
 @pytest.mark.parametrize(
@@ -92,8 +103,9 @@ def test_a_doubt_names_the_option_that_settles_it(content, named, settling):
     ids=range(8),
 )
 def test_traces_without_phases_are_recognised(content):
-    with pytest.raises(ReadError, match="not supported yet"):
+    with pytest.raises(ReadError, match=r"phase|pairs") as caught:
         samples(content)
+    assert caught.value.remedies
 
 
 def test_mirror_reverses_the_phases():
@@ -153,7 +165,7 @@ def test_one_file_for_each_phase(pattern, save):
 @pytest.mark.parametrize("numbers", [range(1, 7), [1, 2, 3, 5, 9, 11], [5, 10, 20, 50, 80, 100]])
 def test_numbered_files_are_not_taken_for_phases(numbers):
     files = {f"run{k}.npy": npy(x) for k, x in zip(numbers, MATRIX, strict=True)}
-    with pytest.raises(ReadError, match="--phase-unit"):
+    with pytest.raises(ReadError, match="phase_range="):
         samples(files)
     assert_holds(samples(dict(reversed(files.items())), phase_range=(0, 150)), MATRIX, MATRIX_THETA)
 
@@ -188,23 +200,23 @@ def test_columns_of_unequal_length():
     "content", [npy(MATRIX), npy(MATRIX.T), text(*MATRIX), text(*MATRIX.T)], ids=range(4)
 )
 def test_matrix_needs_its_phase_range(content):
-    with pytest.raises(ReadError, match="--phase-range"):
+    with pytest.raises(ReadError, match="phase_range="):
         samples(content)
     assert_holds(samples(content, phase_range="0:150"), MATRIX, MATRIX_THETA)
-    assert "give 0:150" in samples(content, phase_range="0:180").origin.warnings[0]
+    assert "0:150" in samples(content, phase_range="0:180").origin.warnings[0]
 
 
 def test_nearly_square_matrix_needs_its_layout():
     theta = np.linspace(0, np.pi, 60)[:, None] * np.ones(40)
     content = npy(measure(theta))
-    with pytest.raises(ReadError, match="--layout"):
+    with pytest.raises(ReadError, match="layout="):
         samples(content, phase_range="0:180")
     assert_holds(samples(content, phase_range="0:180", layout="rows"), measure(theta), theta)
 
 
 def test_setting_numbers_need_a_phase_range():
     content = text(np.repeat(np.arange(1, 7), 200), MATRIX.ravel(), top="phase,x\n")
-    with pytest.raises(ReadError, match="--phase-range"):
+    with pytest.raises(ReadError, match="phase_range="):
         samples(content)
     assert_holds(samples(content, phase_range="0:150"), MATRIX, MATRIX_THETA)
 

@@ -1,0 +1,150 @@
+"""An index: a small table that gives each of the other files its phase."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from homotomo.data.origin import NAMED, SHOWN
+from homotomo.reading import limits, names
+from homotomo.reading.formats.table import Column, Table, is_called, listed
+from homotomo.reading.meaning import values
+from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.samples import key_of
+from homotomo.reading.sources import natural_order
+from homotomo.support.doubts import Remedy, Severity
+from homotomo.support.validation import InputError
+
+
+@dataclass(frozen=True)
+class Index:
+    """The phase of each table that `table` lists, by its name."""
+
+    table: Table
+    phases: dict[str, float]
+    unit: str | None
+    evidence: str
+
+
+def find_index(plan: Plan, tables: Sequence[Table]) -> Index | None:
+    """The table that lists the others by name, by number, or only in order."""
+    for table in tables:
+        is_small = all(
+            c.values.ndim == 1 and c.values.size <= limits.MAX_FILES for c in table.columns
+        )
+        if not is_small or not (table.texts or any(map(_is_named, _headers(table)))):
+            continue
+        if table.size > 0 and max(c.values.size for c in table.columns) > 2 * len(tables) + 100:
+            continue
+        others = [other for other in tables if other is not table]
+        rows, keys = _by_name(plan, table, others) or _by_number(table, others) or ({}, None)
+        rows = rows or _in_order(plan, table, others)
+        if rows and (column := _phases(plan, table, keys)):
+            plan.assign(table.name, "", "index", SHOWN, "it lists the other files")
+            evidence = NAMED if _is_named(column.heading or table.label) else SHOWN
+            plan.assign(table.name, key_of(table, column), "phases", evidence)
+            phases = {
+                name: float(column.values[row])
+                for name, row in rows.items()
+                if row < column.values.size
+            }
+            phases = {name: phase for name, phase in phases.items() if abs(phase) < 1e8}
+            return Index(table, phases, names.unit_in(column.heading or table.label), evidence)
+    return None
+
+
+def lists_files(table: Table, others: Sequence[Table]) -> bool:
+    """Whether a column of text in it names some of the `others`."""
+    known = {spelling for other in others for spelling in _spellings(other)}
+    return any(_spelt(cell) in known for text in table.texts for cell in text.cells)
+
+
+def _headers(table: Table) -> list[str]:
+    return [table.label, *(column.heading for column in table.columns[:12])]
+
+
+def _is_named(name: str) -> bool:
+    return names.is_phase(name) and not names.phases_in([name])
+
+
+def _spelt(cell: str) -> str:
+    return cell.strip().casefold().replace("\\", "/").removeprefix("./")
+
+
+def _spellings(table: Table) -> list[str]:
+    """How an index may name a table, the most exact first."""
+    paths = [table.file, table.label] if not table.sheet else [table.label]
+    parts = [path.casefold().split("/") for path in paths]
+    return ["/".join(part[k:]) for k in range(max(map(len, parts))) for part in parts if part[k:]]
+
+
+def _by_name(plan: Plan, table: Table, others: list[Table]) -> tuple[dict[str, int], None] | None:
+    for text in table.texts:
+        cells = [_spelt(cell) for cell in text.rows()]
+        known = {cell.rpartition("/")[2]: row for row, cell in enumerate(cells)}
+        known = known if len(known) == len(set(cells)) else {}
+        known |= {cell: row for row, cell in enumerate(cells)}
+        found = {o.name: [known[s] for s in _spellings(o) if s in known] for o in others}
+        rows = {name: matches[0] for name, matches in found.items() if matches}
+        if len(rows) < min(2, len(others)) or not rows:
+            continue
+        if twice := [cells[row] for row in set(rows.values()) if cells.count(cells[row]) > 1]:
+            raise InputError(f"{table.name} lists {listed(twice, 4)} more than once.")
+        absent = [c for row, c in enumerate(text.rows()) if row not in set(rows.values()) and c]
+        if absent := [name for name in absent if not plan.stated_role(name)]:
+            statement = (
+                f"{table.name} lists {listed(absent, 4)}, which was not among the files read."
+            )
+            plan.doubt("listed-file-missing", statement, severity=Severity.NOTED)
+        return rows, None
+    return None
+
+
+def _by_number(table: Table, others: list[Table]) -> tuple[dict[str, int], Column] | None:
+    """A column such as "run" may hold the number that is in each name."""
+    signal = _signal(others)
+    fields = names.varying_fields([other.label for other in signal])
+    for column in (c for c in table.columns[:12] if not _is_named(c.heading)):
+        known = {number: row for row, number in enumerate(column.values.tolist())}
+        for field in fields if len(known) == column.values.size and len(table.columns) > 1 else ():
+            if set(field.values) <= known.keys() and len(set(field.values)) == len(signal):
+                return {o.name: known[n] for o, n in zip(signal, field.values, strict=True)}, column
+    return None
+
+
+def _in_order(plan: Plan, table: Table, others: list[Table]) -> dict[str, int]:
+    signal = sorted(_signal(others), key=lambda other: natural_order(other.name))
+    if len(table.columns) != 1 or not table.size == len(signal) > 1:
+        return {}
+    fields = names.varying_fields([other.label for other in signal])
+    if len(fields) != 1 or not fields[0].is_counter:
+        plan.doubt(
+            "index-by-order",
+            f"The phases in {table.name} were given to the files in the order of their names: "
+            f"{listed([other.name for other in signal], 4)}.",
+            Remedy("If that is not their order, list each file's name beside its phase"),
+        )
+    return {other.name: row for row, other in enumerate(signal)}
+
+
+def _signal(tables: list[Table]) -> list[Table]:
+    roles = names.roles([table.label for table in tables])
+    return [table for table, role in zip(tables, roles, strict=True) if role == "signal"]
+
+
+def _phases(plan: Plan, table: Table, keys: Column | None) -> Column | None:
+    numeric = [c for c in table.columns if c is not keys and not values.is_blank(c.values)]
+    wanted = plan.options.phase_column
+    stated = [c for c in numeric if is_called(key_of(table, c), wanted)]
+    named = [c for c in numeric if _is_named(c.heading)]
+    plain = [c for c in numeric if not c.name and not values.is_counter(c.values)]
+    found = stated or named or plain or [c for c in numeric if not c.name]
+    found = found or [c for c in numeric if names.unit_in(c.heading) not in (None, "other")]
+    if len(found) > 1:
+        plan.show(table)
+        raise InputError(
+            f"{table.name} lists the files, and each of "
+            f"{listed([table.describe(column) for column in found])} may be their phase.",
+            Remedy("Choose the column of phases", ask=("phase_column",)),
+        )
+    return found[0] if found and np.isfinite(found[0].values).any() else None
