@@ -82,7 +82,7 @@ def error_in(unit: str, test: ScaleTest, *, lenient: bool = False) -> float:
 def customary_unit(theta: Floats) -> str | None:
     """The unit in which values fill whole half turns or are round settings, as volts are not."""
     levels = np.unique(theta)
-    if are_serial_numbers(levels):
+    if not levels.size or are_serial_numbers(levels):
         return None
     multiples = np.degrees(levels) / _ROUND_DEGREES
     is_whole = values.is_whole(levels)
