@@ -28,7 +28,10 @@ from homotomo.traces import heterodyne
 from homotomo.traces.pieces import Progress
 from homotomo.traces.reduction import Reduction, clearance_db, electronic_loss
 
-_PASSED_ON = ("mirror", "phase_invariant", "vacuum_variance", "remove_offset", "scan", "heterodyne")
+_PASSED_ON = (
+    *("mirror", "phase_invariant", "vacuum_variance", "remove_offset"),
+    *("traces", "scan", "heterodyne"),
+)
 
 
 def steps_wanted(options: ReadOptions, dark: bool = False, mode: bool = False) -> list[str]:
