@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from homotomo.dashboard.model.settings import setting_name
 from homotomo.data.checks import DataReport, check, require_calibrated
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
@@ -17,6 +18,7 @@ from homotomo.reading import Preview, ReadError, ReadOptions, Source, read
 from homotomo.states import State
 from homotomo.support.cache import MEGABYTE, Cache
 from homotomo.support.validation import InputError
+from homotomo.workspace.run import new_id
 
 _summaries = Cache(96 * MEGABYTE)
 
@@ -66,11 +68,18 @@ class Simulation:
 
 @dataclass(frozen=True, eq=False)
 class Files:
-    """What a visitor handed in, kept so that it can be read again with other options."""
+    """What a visitor handed in, kept so that it can be read again with other options.
+
+    Attributes:
+        id: names the measurement, and stays the same when its files or options are changed.
+    """
 
     signal: Sequence[Source] = ()
     vacuum: Sequence[Source] = ()
     options: dict[str, Any] = field(default_factory=dict)
+    dark: Sequence[Source] = ()
+    mode: Sequence[Source] = ()
+    id: str = field(default_factory=new_id)
 
     @property
     def is_saved_analysis(self) -> bool:
@@ -112,10 +121,12 @@ def measure(files: Files) -> Measurement:
     preview: Preview = Preview()
     view: dict[str, object] = {}
     try:
-        if saved := saved_among(files.signal, options_given=bool(files.vacuum or files.options)):
+        given = files.vacuum or files.options or files.dark or files.mode
+        if saved := saved_among(files.signal, options_given=bool(given)):
             data, view = saved.data, _view_of(saved)
         else:
-            reading = read(files.signal, ReadOptions(**files.options), files.vacuum)
+            options = ReadOptions(**files.options)
+            reading = read(files.signal, options, files.vacuum, files.dark, files.mode)
             data, preview = reading.data, reading.preview
         require_calibrated(data)
         choose_series(data.summary)  # refuses samples that no method can use
@@ -129,7 +140,7 @@ def measure(files: Files) -> Measurement:
 def _view_of(analysis: Analysis) -> dict[str, object]:
     view: dict[str, object] = {}
     for method, settings in reversed(analysis.recipes):
-        view |= settings
+        view |= {setting_name(method, name): value for name, value in settings.items()}
         if not METHODS[method].kind.linear:
             view[method] = True
     return view | dict(analysis.view)
