@@ -22,7 +22,7 @@ NUMBERS = {
     "w00": "W(0,0)",
     "minimum": "Minimum of W",
     "mean_photons": "⟨n⟩",
-    "squeezing_db": "Least variance",
+    "squeezing_db": "Least noise",
     "purity": "Purity",
     "negativity_significance": "Negativity",
 }
@@ -132,9 +132,9 @@ class Comparison:
         """One of `NUMBERS` against the quantity or, if no row has one, against the row's place."""
         counted = all(row.quantity is None for row in self.rows)
         points = [
-            (x, number.value, number.error)
+            (place, number.value, number.error)
             for count, row in enumerate(self.rows, 1)
-            if (x := count if counted else row.quantity) is not None
+            if (place := count if counted else row.quantity) is not None
             and (number := row.numbers.get(key))
             and math.isfinite(number.value)
         ]
