@@ -27,7 +27,7 @@ TABS = (
     Tab("density", "Numbers", "density.tab:DensityView"),
     Tab("errors", "Error studies", "studies:Studies"),
     Tab("learn", "Learn", "learn.tab:Learn", needs_samples=False, sections=("paper",)),
-    Tab("export", "Export", "export:Export"),
+    Tab("export", "Export", "export.tab:Export"),
 )
 TAB_OF = {name: tab for tab in TABS for name in (tab.name, *tab.sections)}
 """The tab that each value of the setting opens."""

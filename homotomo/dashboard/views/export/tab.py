@@ -1,4 +1,4 @@
-"""Results out: figures, tables, the saved analysis, a link, and Python that repeats the page."""
+"""Results out: figures, a report, tables, the analysis, a link, and Python for the page."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -13,6 +13,7 @@ from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.export.figure import FigureBuilder
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import button
@@ -26,6 +27,7 @@ _TABLES = {
     "Circular cut": "circular",
     "Series coefficients": "coefficients",
     "Density matrix": "rho",
+    "Numbers to quote": "numbers",
     "Samples": "samples",
 }
 
@@ -41,10 +43,20 @@ class Export:
             margin=(10, 4, 4, 4),
             description="Each table carries its axes, the convention and the settings.",
         )
-        self._python, self._link = Text(), Text()
+        self._python, self._link, self._figure = Text(), Text(), FigureBuilder(updater)
         self.panel = plots.stack(
-            _heading("Figure", "The maps and cuts of the methods on show, ready for a paper."),
+            _heading(
+                "Figure", "Ready for a paper. The cuts pass through the point set in Explore."
+            ),
+            self._figure.panel,
             plots.row(*(self._button(suffix) for suffix in (".png", ".svg", ".pdf"))),
+            self._figure.preview,
+            _heading(
+                "Report",
+                "For a lab book: the doubts, numbers, pictures, data and settings in one HTML "
+                "file.",
+            ),
+            self._button(".html", "Save the report"),
             _heading("Tables", "Samples saved as CSV load again as they are."),
             plots.row(
                 self._table, *(self._button(suffix, table=True) for suffix in (".csv", ".npz"))
@@ -67,7 +79,7 @@ class Export:
         )
 
     async def _download(self, suffix: str, table: str | None) -> None:
-        order = Order.of(self._updater.current(), suffix, table)
+        order = Order.of(self._updater.current(), suffix, table, self._figure.choices)
         say = self._updater.sayer(f"export {id(order)}")
         try:
             async with workers.DATA.turn(say):
@@ -78,6 +90,7 @@ class Export:
         await self._updater.apply(partial(self._updater.bridge.download, order.name, content))
 
     def parts(self, scene: Scene) -> Iterator[Part]:
+        yield from self._figure.parts(scene)
         code = python_for(scene, self._store.read_from)
         yield direct(
             "python", joined([tag("h3", "Copy as Python"), snippet(code)]), self._python.show

@@ -1,0 +1,27 @@
+"""The model last fitted on a page, which holds only for the samples that it was fitted to."""
+
+from collections.abc import Mapping
+
+from homotomo.analysis.model.fit import fit_model
+from homotomo.analysis.model.result import ModelFit
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.sources import Measurement, Simulation
+
+_SLOT = "model"
+
+
+def fitted_model(
+    source: Simulation | Measurement, key: str, held: Mapping[str, object]
+) -> ModelFit:
+    """The work of a fit, for a worker process."""
+    return fit_model(source.samples(), key, held)
+
+
+def keep_model(scene: Scene, model: ModelFit) -> None:
+    scene.held.drop(_SLOT)
+    scene.held.get(_SLOT, scene.source.key, lambda: model)
+
+
+def model_of(scene: Scene) -> ModelFit | None:
+    model: ModelFit | None = scene.held.peek(_SLOT, scene.source.key)
+    return model
