@@ -1,7 +1,7 @@
 """--model and --hold: a named state fitted to the samples."""
 
 import argparse
-import contextlib
+import math
 from types import EllipsisType
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from homotomo.analysis.model.fit import checked_model, fit_model
 from homotomo.analysis.model.result import ModelFit
 from homotomo.data.quadratures import Quadratures
 from homotomo.states import NAMED
+from homotomo.states.parameters import in_radians
 from homotomo.support.doubts import Value
 from homotomo.support.validation import InputError
 
@@ -39,8 +40,8 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="Hold a parameter of the model fixed, such as loss=0.2. Angles are in radians. May be "
-        "repeated.",
+        help="Hold a parameter of the model fixed, such as loss=0.2, rotation=30deg or "
+        "phase_noise=0.1rad. May be repeated.",
     )
 
 
@@ -56,9 +57,12 @@ def requested_model(args: argparse.Namespace) -> ModelRequest | None:
         name = name.strip().replace("-", "_")
         if not equals or name in held:
             raise InputError(f"--hold takes NAME=VALUE, each name once, not {request!r}.")
-        held[name] = value
-        with contextlib.suppress(ValueError):
-            held[name] = float(value)
+        declared = NAMED[args.model].param
+        held[name] = (
+            _angle(name, value)
+            if name in declared and in_radians(declared[name])
+            else _plain(value)
+        )
     return ModelRequest(args.model, checked_model(args.model, held)[1])
 
 
@@ -71,6 +75,23 @@ def model_sentences(model: ModelFit) -> list[str]:
     """The goodness of fit, the correlations, and the doubts that concern the model alone."""
     own = (doubt for doubt in model.warnings if doubt.concerns == MODEL)
     return [*model.remarks(), *(doubt.worded(_as_hold) for doubt in own)]
+
+
+def _plain(text: str) -> float | str:
+    """A number if it is one. The state refuses any other text that is not among its choices."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _angle(name: str, text: str) -> float:
+    """In radians. Reports give degrees and JSON radians, so only zero may come without a unit."""
+    for unit, size in {"deg": math.pi / 180, "°": math.pi / 180, "rad": 1, "": 0}.items():
+        value = _plain(text.removesuffix(unit))
+        if text.endswith(unit) and isinstance(value, float) and (size or value == 0):
+            return value * size
+    raise InputError(f"--hold {name} needs a number with its unit, as in 30deg, not {text!r}.")
 
 
 def _as_hold(name: str, value: Value | EllipsisType) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.maths import fock
-from homotomo.states.parameters import ANGLE, COMMON, Declared, loss_fraction, number
+from homotomo.states.parameters import ANGLE, COMMON, Declared, described, loss_fraction, number
 from homotomo.states.phase_noise import turns
 from homotomo.support.arrays import Complexes, Floats, Seed
 from homotomo.support.cache import cached_property
@@ -62,10 +62,7 @@ class State(Declared):
     def label(self) -> str:
         """The title and the values that set this state apart, for a plot."""
         declared = type(self).param
-        shown = [
-            f"{declared[name].label} {value if isinstance(value, str) else format(value, '.3g')}"
-            for name, value in self._telling_values().items()
-        ]
+        shown = [described(declared[name], value) for name, value in self._telling_values().items()]
         details = ", ".join(text[0].lower() + text[1:] for text in shown)
         return f"{self.title}: {details}" if details else self.title
 

@@ -63,6 +63,15 @@ def in_radians(declared: Any) -> bool:
     return bool(declared.label.endswith("(rad)"))
 
 
+def described(declared: Any, value: float | str) -> str:
+    """A parameter's label and value as people read them, with an angle in degrees."""
+    if isinstance(value, str):
+        return f"{declared.label} {value}"
+    if in_radians(declared):
+        return f"{declared.label.removesuffix(' (rad)')} {math.degrees(value):.3g}°"
+    return f"{declared.label} {value:.3g}"
+
+
 def checked(name: str, declared: Any, value: object) -> object:
     """Return `value` as the plain Python value that the Param declaration `declared` allows."""
     if hasattr(declared, "bounds"):

@@ -15,9 +15,11 @@ def requested(*words):
 
 def test_held_values_are_read_as_the_state_takes_them():
     assert requested() is None
-    found = requested("--model", "cat", "--hold", "parity=even", "--hold", "phase-noise=0.1")
+    found = requested("--model", "cat", "--hold", "parity=even", "--hold", "phase-noise=0.1rad")
     assert found == ("cat", {"parity": "even", "phase_noise": 0.1})
     assert repr(requested("--model", "fock", "--hold", "n=2").held) == "{'n': 2}"
+    found = requested("--model", "fock", "--hold", "rotation=90deg", "--hold", "phase_noise=0")
+    assert found.held == pytest.approx({"rotation": 1.5707963, "phase_noise": 0})
 
 
 @pytest.mark.parametrize(
@@ -27,6 +29,7 @@ def test_held_values_are_read_as_the_state_takes_them():
         ("--model cat --hold loss", "NAME=VALUE"),
         ("--model cat --hold loss=0 --hold loss=0.1", "once"),
         ("--model cat --hold loss=high", "loss must be"),
+        ("--model cat --hold rotation=5", "its unit"),
         ("--model cat --hold size=2", "takes alpha"),
     ],
 )

@@ -84,6 +84,7 @@ def test_a_truncation_that_loses_weight_warns():
 def test_the_label_shows_what_was_set():
     assert states.Vacuum().label == "Vacuum"
     assert states.Fock(2, loss=0.25).label == "Fock state: photons 2, loss 0.25"
+    assert states.Vacuum(rotation=math.pi / 4).label == "Vacuum: rotation 45°"
 
 
 @pytest.mark.parametrize(

@@ -109,13 +109,12 @@ class ModelFit:
 
 
 def shown(declared: Any, value: Any, error: float) -> str:
-    """A value with its error if it has one. An angle is in degrees, and then in radians."""
+    """A value with its error if it has one. An angle is shown in degrees."""
     if isinstance(value, str):
         return value
     if not in_radians(declared):
         return _number(value, error)
-    degrees = _number(math.degrees(value), math.degrees(error))
-    return f"{degrees}°" + f" ({_number(value, error)} rad)" * bool(value or 0 < error < math.inf)
+    return f"{_number(math.degrees(value), math.degrees(error))}°"
 
 
 def _number(value: float, error: float) -> str:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from homotomo.dashboard.model.fitting import model_of
 from homotomo.dashboard.model.link import state_key, to_query
-from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.scene import TARGET, Scene
 from homotomo.dashboard.model.sources import Files, Measurement, Simulation
 from homotomo.export import snippet
 from homotomo.export.builder.design import USUAL_PANELS, Design, checked_design
@@ -20,24 +20,32 @@ _SAVED_VIEW = ("state", "compare", "show", "q", "p", "overlay", "zoom", "zoom_q"
 _PREVIEW_DPI = 170  # sharp at the size shown, on a dense screen too
 _FILE_KINDS = {SUFFIX: "analysis", ".html": "report"}
 
-TARGET = "target"
 RANGES = {"zoom": "As zoomed", "state": "Whole state", "all": "All samples"}
 """The ranges that a figure's maps may cover, with their names for people."""
 
 
 @dataclass(frozen=True)
 class FigureChoices:
-    """What a visitor chose in the figure builder. `hidden` holds methods, and perhaps `TARGET`."""
+    """What a visitor chose in the figure builder.
 
-    hidden: frozenset[str] = frozenset()
+    `hidden` holds methods and perhaps `TARGET`. Until one is chosen, those hidden on the page are.
+    """
+
+    hidden: frozenset[str] | None = None
     panels: frozenset[str] = frozenset(USUAL_PANELS)
     range: str = "zoom"
     columns: int = 2
     guides: bool = True
 
+    def hidden_in(self, scene: Scene) -> frozenset[str]:
+        on_page = frozenset(scene.possible_maps) - set(scene.maps)
+        return on_page if self.hidden is None else self.hidden
+
     def methods(self, scene: Scene) -> list[str]:
         """Those to draw: all on the page, if only hidden ones are left there."""
-        return [name for name in scene.methods if name not in self.hidden] or scene.methods
+        return [
+            name for name in scene.methods if name not in self.hidden_in(scene)
+        ] or scene.methods
 
     def square(self, scene: Scene) -> tuple[tuple[float, float], float]:
         """The centre of the maps, and half their width."""
@@ -83,7 +91,7 @@ class Order:
             centre, options["extent"] = choices.square(scene)
             design = checked_design(choices.panels, choices.columns, choices.guides, centre)
             recipes = tuple(each for each in recipes if each.method in choices.methods(scene))
-            options["target"] = None if TARGET in choices.hidden else scene.target
+            options["target"] = None if TARGET in choices.hidden_in(scene) else scene.target
         pairs = to_query({**scene.values, "compare": scene.target is not None})
         view = {name: value for name, value in pairs.items() if name.split(".")[0] in _SAVED_VIEW}
         return cls(scene.source, recipes, options, view, suffix, table, design)

@@ -1,6 +1,6 @@
-from homotomo.dashboard.model.exporting import TARGET, FigureChoices, Order
+from homotomo.dashboard.model.exporting import FigureChoices, Order
 from homotomo.dashboard.model.fitting import fitted_model, keep_model, model_of
-from homotomo.dashboard.model.scene import Held, Scene
+from homotomo.dashboard.model.scene import TARGET, Held, Scene
 from homotomo.dashboard.model.settings import DEFAULTS
 from homotomo.dashboard.model.sources import Simulation
 from homotomo.states import Fock

@@ -1,6 +1,8 @@
 """“Fit to the data”: a named state's parameters by maximum likelihood."""
 
+import asyncio
 import contextlib
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -23,10 +25,13 @@ from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import button
 from homotomo.dashboard.widgets.markup import Html, hint, joined, severity_kind, table, tag
 from homotomo.states import NAMED
+from homotomo.states.parameters import in_radians
 from homotomo.support.validation import InputError
 
 _ABOUT = "The most likely parameters of a named state. Fill in any that you know, to hold them."
 _FITTED = "fitted"
+# Panel gathers a field's changes for a moment, so the click that follows them can arrive first.
+_TYPING_SECONDS = 0.25
 _FIELD: dict[str, Any] = {"size": "small", "margin": (10, 4, 4, 4)}
 
 
@@ -80,6 +85,7 @@ class ModelView:
     async def _fit(self) -> None:
         say = self._updater.sayer("model")
         try:
+            await asyncio.sleep(_TYPING_SECONDS)
             scene, key = self._updater.current(), self._kind.value
             if not scene.usable():
                 raise InputError("No model is fitted while a warning makes these samples unusable.")
@@ -95,11 +101,15 @@ class ModelView:
             )
 
     def _stated(self) -> dict[str, Any]:
-        values = {name: field.value.strip() for name, field in self._fields.items()}
+        values = {
+            name: getattr(field, "value_input", field.value).strip()
+            for name, field in self._fields.items()
+        }
         stated = {name: text for name, text in values.items() if text not in ("", _FITTED)}
         for name, text in stated.items():
             with contextlib.suppress(ValueError):
-                stated[name] = float(text)
+                angle = in_radians(NAMED[self._kind.value].param[name])
+                stated[name] = math.radians(float(text)) if angle else float(text)
         return stated
 
     def _adopt(self, scene: Scene, model: ModelFit) -> None:
@@ -112,7 +122,8 @@ class ModelView:
 
 
 def _field(declared: Any) -> Any:
-    options = {"label": declared.label, "description": declared.doc, "width": 160, **_FIELD}
+    label = declared.label.replace("(rad)", "(°)")
+    options = {"label": label, "description": declared.doc, "width": 160, **_FIELD}
     if isinstance(declared, param.Selector):
         return pmui.Select(options=[_FITTED, *declared.objects], value=_FITTED, **options)
     return pmui.TextInput(placeholder=_FITTED, **options)

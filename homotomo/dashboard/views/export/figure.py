@@ -7,8 +7,8 @@ from functools import partial
 
 import panel as pn
 
-from homotomo.dashboard.model.exporting import RANGES, TARGET, FigureChoices, Order
-from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.exporting import RANGES, FigureChoices, Order
+from homotomo.dashboard.model.scene import TARGET, Scene
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
@@ -49,7 +49,9 @@ class FigureBuilder:
     def _buttons(self, scene: Scene) -> Html:
         now, shown = self.choices, self.choices.methods(scene)
         subjects = [(name, METHODS[name].kind.title, name in shown) for name in scene.methods]
-        subjects += [(TARGET, "Target", TARGET not in now.hidden)] * (scene.target is not None)
+        subjects += [(TARGET, "Target", TARGET not in now.hidden_in(scene))] * (
+            scene.target is not None
+        )
         groups = {
             "Show": [(f"hidden {name}", title, on) for name, title, on in subjects],
             "Panels": [
@@ -74,8 +76,9 @@ class FigureBuilder:
         """The last method and the last panel stay, since a figure needs one of each."""
         now, (name, value) = self.choices, pressed.split()
         if name == "hidden":
-            chosen = replace(now, hidden=now.hidden ^ {value})
-            self.choices = chosen if set(self._updater.current().methods) - chosen.hidden else now
+            scene = self._updater.current()
+            hidden = (now.hidden_in(scene) - set(now.methods(scene))) ^ {value}
+            self.choices = replace(now, hidden=hidden) if set(scene.methods) - hidden else now
         elif name == "panels":
             self.choices = replace(now, panels=now.panels ^ {value} or now.panels)
         elif name == "range":
