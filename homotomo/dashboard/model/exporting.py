@@ -7,7 +7,8 @@ from typing import Any, Self
 
 from homotomo.dashboard.model.fitting import model_of
 from homotomo.dashboard.model.link import state_key, to_query
-from homotomo.dashboard.model.scene import TARGET, Scene
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import TARGET
 from homotomo.dashboard.model.sources import Files, Measurement, Simulation
 from homotomo.export import snippet
 from homotomo.export.builder.design import USUAL_PANELS, Design, checked_design

@@ -25,7 +25,7 @@ from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import button
 from homotomo.dashboard.widgets.markup import Html, hint, joined, severity_kind, table, tag
 from homotomo.states import NAMED
-from homotomo.states.parameters import in_radians
+from homotomo.states.parameters import COMMON, in_radians
 from homotomo.support.validation import InputError
 
 _ABOUT = "The most likely parameters of a named state. Fill in any that you know, to hold them."
@@ -75,7 +75,9 @@ class ModelView:
 
     def _offer_parameters(self, *_: object) -> None:
         kind = NAMED[self._kind.value]
-        self._fields = {name: _field(kind.param[name]) for name in kind.parameter_names()}
+        kept = {name: field for name, field in self._fields.items() if name in COMMON}
+        names = kind.parameter_names()
+        self._fields = {name: kept.get(name) or _field(kind.param[name]) for name in names}
         self._held[:] = list(self._fields.values())
 
     def _start(self) -> None:

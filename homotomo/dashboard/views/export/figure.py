@@ -8,7 +8,8 @@ from functools import partial
 import panel as pn
 
 from homotomo.dashboard.model.exporting import RANGES, FigureChoices, Order
-from homotomo.dashboard.model.scene import TARGET, Scene
+from homotomo.dashboard.model.scene import Scene
+from homotomo.dashboard.model.settings import TARGET
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
