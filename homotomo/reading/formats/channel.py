@@ -130,9 +130,6 @@ class Record(Part):
         return [self]
 
     def tables(self) -> list[Table]:
-        return [self.table()]
-
-    def table(self) -> Table:
         """All of it in memory, with a column for each channel."""
         columns = tuple(
             Column(
@@ -140,7 +137,7 @@ class Record(Part):
             )
             for c in self.channels
         )
-        return Table(
+        table = Table(
             self.file,
             columns,
             self.sheet,
@@ -149,6 +146,7 @@ class Record(Part):
             metadata=self.metadata,
             skipped=self.skipped,
         )
+        return [table]
 
 
 def stacked(channels: Sequence[Channel]) -> Channel:

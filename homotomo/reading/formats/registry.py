@@ -215,33 +215,3 @@ def _explained(file: Skipped) -> Skipped:
         if file.name.lower().endswith(known.suffixes):
             return replace(file, reason=f"it is {known.name}", advice=known.advice)
     return file
-
-
-def decode(sources: Sequence[Source], options: ReadOptions) -> tuple[list[Table], list[str]]:
-    """Until its one user has moved to `read_tables`."""
-    import numpy as np
-
-    from homotomo.reading import names
-    from homotomo.reading.formats.table import Column
-    from homotomo.reading.options import option
-
-    contents = read_tables(sources, options)
-    tables = []
-    for table in contents.tables:
-        columns = [replace(c, name=c.heading) for c in table.columns if c.values.dtype.kind != "c"]
-        for c in table.columns:
-            if c.values.dtype.kind == "c" and (not c.name or names.is_quadrature(c.name)):
-                raise InputError(
-                    f"{table.file}: it holds complex numbers, but homodyne quadratures are real."
-                )
-        scalars = {} if table.has_margins else table.scalars
-        columns += [Column(k, np.array([v])) for k, v in scalars.items() if names.is_phase(k)]
-        unused = tuple(
-            f'The number "{key}" was not used. If it is the variance of the vacuum, give it as '
-            f"{option('vacuum_variance')}."
-            for key in scalars
-            if names.is_vacuum(key) and options.vacuum_variance is None
-        )
-        tables.append(replace(table, columns=tuple(columns), warnings=table.warnings + unused))
-    empty = [s for s in contents.skipped if "name does not end" not in s.reason]
-    return tables, [f"{s.name}: {s.reason}. It was left out." for s in empty]

@@ -64,7 +64,7 @@ class Column:
         example: the first such cell and its line.
         variable: the name of the matrix that it is a row or column of.
         unit: as a row of units, an attribute or an instrument gives it, never from the name.
-        comment: what further rows of the header say of it.
+        comment: its cell in each further row of the header, one to a line.
         interval: seconds from one sample to the next, if an instrument says so.
     """
 

@@ -80,7 +80,7 @@ def titled(
             if len(set(joined) - {""}) >= len(filled):
                 return titled(joined, units, [other for other in comments if other is not row])
     return tuple(
-        Title(name, _bare(units[k]) if units else "", "\n".join(r[k] for r in comments if r[k]))
+        Title(name, _bare(units[k]) if units else "", "\n".join(r[k] for r in comments).rstrip())
         for k, name in enumerate(names)
     )
 

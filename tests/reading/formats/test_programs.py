@@ -1,0 +1,103 @@
+"""One measurement, as programs save it, gives the same samples from `read` with no options."""
+
+import numpy as np
+import pytest
+
+from homotomo.reading import ReadError
+from tests.reading import files
+from tests.reading.files import MATRIX, SETTINGS, assert_holds, measure, samples, text
+from tests.reading.formats import saved_by
+
+THETA = np.random.default_rng(2).uniform(0, 4 * np.pi, 1200)
+X = measure(THETA)
+DEGREES = SETTINGS - 90
+BY_PHASE = measure(np.radians(DEGREES)[:, None] + 0 * MATRIX)
+BY_PHASE_THETA = np.repeat(np.radians(DEGREES), 200)
+ORIGIN = "Phase\tQuadrature\n{0}\t{1}\nLO scan\trun A\n"
+
+
+def with_blosc(file):
+    file["theta"], file["x"] = THETA, X
+    file.create_dataset("camera", (9,), "u1", compression=32001, allow_unknown_filter=True)
+
+
+def records():
+    rows = np.zeros(6, [("phase", "f8"), ("x", "f8", 200)])
+    rows["phase"], rows["x"] = DEGREES, BY_PHASE
+    return rows
+
+
+def unflagged_zip():
+    members = {
+        f"quad_{d}deg.txt".replace("-", "XXX"): text(x)
+        for d, x in zip(DEGREES, BY_PHASE, strict=True)
+    }
+    return files.zipped(members).replace(b"XXX", "−".encode())
+
+
+PANDAS_NAMES = np.array([b"theta_pi", b"x"])
+COMPLEX = [("real", "f8"), ("imag", "f8")]
+SCANS = {
+    "origin.dat": text(THETA / np.pi, X, sep="\t", top=ORIGIN.format("π", "a.u.")),
+    "origin_no_units.dat": text(
+        THETA / np.pi, X, sep="\t", top=ORIGIN.format("", "").replace("Phase", "Phase (π)")
+    ),
+    "pandas.h5": files.hdf5(
+        {"df/axis0": PANDAS_NAMES, "df/block0_items": PANDAS_NAMES}
+        | {"df/axis1": np.arange(1200), "df/block0_values": np.c_[THETA / np.pi, X]}
+    ),
+    "labview.lvm": saved_by.lvm(["Phase", "Quadrature"], [THETA, X]),
+    "labview_timed.lvm": saved_by.lvm(["Phase", "Quadrature"], [THETA, X], axes="Multi"),
+    "handle.mat": files.mat(True, theta=THETA, x=X) + saved_by.matlab_handle("sqr"),
+    "octave.mat": saved_by.octave_matrix("data", np.c_[THETA, X]),
+    "ascii.mat": text(THETA, X, sep="  "),
+    "blosc.h5": saved_by.hdf5_by(with_blosc),
+    "complex.mat": files.mat73(
+        theta=THETA, x=X, rho=np.ones((4, 4), COMPLEX), psi=np.ones(4, COMPLEX)
+    ),
+    "cube.npz": files.npz(theta=THETA.reshape(4, 15, 20), x=X.reshape(4, 15, 20)),
+    "commas.xlsx": files.xlsx(
+        a=[("theta", "x"), *((a, str(b).replace(".", ",")) for a, b in zip(THETA, X, strict=True))]
+    ),
+    "fortran.dat": "".join(
+        f"{a:22.13E}{b:22.13E}\n".replace("E", "d") for a, b in zip(THETA, X, strict=True)
+    ),
+    "a.tdms": saved_by.tdms([("run", "theta", THETA, {}), ("run", "x", X, {})]),
+}
+FIXED_PHASES = {
+    "records.npy": files.npy(records()),
+    "records.h5": files.hdf5({"d": records()}),
+    "unflagged.zip": unflagged_zip(),
+    "blocks.txt": "".join(
+        text(x, top=f"# phase = {d} deg\n") for d, x in zip(DEGREES, BY_PHASE, strict=True)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SCANS)
+def test_scans(name):
+    data = samples({name: SCANS[name]})
+    assert_holds(data, X, THETA)
+    assert data.origin.warnings == ()
+
+
+@pytest.mark.parametrize("name", FIXED_PHASES)
+def test_fixed_phases(name):
+    data = samples({name: FIXED_PHASES[name]})
+    assert_holds(data, BY_PHASE, BY_PHASE_THETA)
+    assert data.origin.warnings == ()
+
+
+def test_a_phase_in_volts_is_refused():
+    with pytest.raises(ReadError, match=r"(?i)volt"):
+        samples(text(THETA / 2.3, X, sep="\t", top=ORIGIN.format("V", "V")))
+
+
+def test_a_labview_vacuum_record_in_a_folder_calibrates():
+    noise = np.random.default_rng(3).normal(0, 2**0.5, 5000)
+    saved = {f"quad_{d}deg.txt": text(2 * x) for d, x in zip(DEGREES, BY_PHASE, strict=True)}
+    data = samples(
+        {"a.zip": files.zipped(saved | {"vacuum.lvm": saved_by.lvm(["Voltage"], [noise])})}
+    )
+    calibrated = (2 * BY_PHASE - noise.mean()) / (2**0.5 * noise.std(ddof=1))
+    assert_holds(data, calibrated, BY_PHASE_THETA, atol=1e-3)
