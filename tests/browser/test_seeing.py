@@ -1,0 +1,163 @@
+"""Lessons, history, the projector and the phone. Pages are slow to open, so each test does much."""
+
+import re
+
+import numpy as np
+import pytest
+import segno
+from playwright.sync_api import expect
+
+import homotomo as ht
+from tests.browser.test_page import FRAMES, QUERY, series
+
+PHOTON = ht.states.PhotonMixture().sample(20_000, seed=0)
+RANGE = """(name) => {
+    const { x_range: x, y_range: y } = [...Bokeh.documents[0].all_models].find(
+        (plot) => plot.type == "Figure" && plot.renderers.some((r) => r.data_source.name == name))
+    return [x.start, x.end, y.start, y.end]
+}"""
+
+
+def lesson_two(M):
+    return ht.series(PHOTON, L=6, N=0, M=M).on_grid().values
+
+
+def frames(visitor):
+    """Width, height, right edge and bottom edge of each plot in sight."""
+    return np.array(visitor.page.evaluate(FRAMES)).reshape(-1, 4)
+
+
+def in_sight(visitor, *locators):
+    size = visitor.page.viewport_size
+    for box in (locator.bounding_box() for locator in locators):
+        assert 0 <= box["x"] <= size["width"] - box["width"]
+        assert 0 <= box["y"] <= size["height"] - box["height"]
+
+
+def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
+    visitor = visit("lesson=2", size=(1280, 720))
+    page = visitor.page
+    visitor.shows("map series", lesson_two(6))
+    visitor.press("Share")
+    link = visitor.sees("?lesson=2")
+    assert link == page.url.partition("?")[0] + "?lesson=2"
+    drawn = page.locator("dialog .qrline").get_attribute("d")
+    assert f'd="{drawn}"' in segno.make_qr(link).svg_inline()
+    visitor.press("Done")
+
+    visitor.press("Present")
+    expect(page.get_by_role("slider")).to_have_count(1)
+    visitor.until(lambda: len(frames(visitor)) == 3 and np.sum(frames(visitor)[:, 0] > 350) == 2)
+    assert np.all(frames(visitor)[:, 2:] <= (1280, 720))
+    visitor.type("Radial order M", 16)
+    visitor.shows("map series", lesson_two(16))
+    visitor.press("Stop presenting")
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    visitor.until(lambda: "present" not in visitor.query)
+    expect(page.get_by_role("slider")).to_have_count(1)
+    in_sight(visitor, page.get_by_text("M sets the finest"), page.get_by_role("slider"))
+    visitor.until(lambda: any(w > 280 and x <= 390 and y <= 844 for w, _, x, y in frames(visitor)))
+    visitor.press("Close the lesson")
+    visitor.control("slider", "Photon weight").wait_for()
+    in_sight(visitor, visitor.control("slider", "Photon weight"))
+
+
+def test_back_undoes_one_change_at_a_time_and_forward_redoes_it(visit):
+    visitor = visit(QUERY)
+    page = visitor.page
+    visitor.until(lambda: "state.real" in visitor.query)
+    slider = visitor.control("slider", "Radial order M")
+    for M in (11, 12, 13):
+        slider.press("ArrowRight")
+        visitor.until(lambda M=M: visitor.query["M"] == str(M))
+    visitor.open_tab("Learn")
+    visitor.until(lambda: visitor.query.get("tab") == "learn")
+    visitor.press("2. Too little M")
+    visitor.until(lambda: visitor.query.get("lesson") == "2")
+
+    page.go_back()
+    visitor.sees("a detector sees projections")
+    page.go_back()
+    visitor.shows("map series", series(8, 13).values)
+    page.go_back()
+    visitor.shows("map series", series(8, 10).values)
+    page.go_forward()
+    visitor.reads("Radial order M", 13)
+
+    visitor.type("Radius L", "5,5")
+    visitor.until(lambda: visitor.query["L"] == "5.5")
+    visitor.type("Radius L", "5,5,5")
+    visitor.reads("Radius L", 5.5)
+    visitor.type("Samples J", "21,000")
+    visitor.until(lambda: visitor.query["J"] == "21000")
+    visitor.press("More")
+    visitor.type("Rotation (degrees)", 90)
+    assert float(visitor.until(lambda: visitor.query.get("state.rotation"))) == np.pi / 2
+
+
+def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
+    visitor = visit("state=cat&J=20000&L=6&N=8&M=28&kc=9", size=(1280, 720))
+    page = visitor.page
+    visitor.sees("Negativity is")
+    assert page.evaluate(RANGE, "map series") == [-4.25, 4.25] * 2
+    assert np.sum(frames(visitor)[:, 0] > 260) >= 3
+
+    visitor.press("Hide Back-projection")
+    visitor.misses("kc=9")
+    visitor.press("Enlarge Polynomial series")
+    visitor.until(lambda: frames(visitor)[:, 1].max() > 430)
+    assert visitor.query.keys() >= {"hide"}
+    width, _, right, bottom = max(frames(visitor), key=lambda frame: frame[1])
+    page.mouse.move(right - 0.7 * width, bottom - 0.7 * width)
+    page.mouse.down()
+    page.mouse.move(right - 0.3 * width, bottom - 0.3 * width, steps=4)
+    page.mouse.up()
+    assert float(visitor.until(lambda: visitor.query.get("zoom"))) == pytest.approx(1.7, abs=0.1)
+    page.go_back()
+    visitor.until(lambda: page.evaluate(RANGE, "map series") == [-4.25, 4.25] * 2)
+
+    surface = page.get_by_role("img", name="3-D surface")
+    assert "fillTriangle" not in page.evaluate("Bokeh.documents[0].to_json_string()")
+    visitor.press("3-D")
+    pictures = set()
+
+    def is_new():
+        picture = surface.evaluate("(canvas) => canvas.toDataURL()")
+        return len(picture) > 20_000 and picture not in pictures and not pictures.add(picture)
+
+    visitor.until(is_new)
+    surface.press("ArrowLeft")
+    visitor.until(is_new)
+    visitor.type("Radial order M", 9)
+    visitor.until(is_new)
+
+
+def test_doubts_follow_the_methods_in_view_and_their_buttons_cure_them(visit, tmp_path):
+    visitor = visit("state=cat&J=20000&L=3&N=8&M=28&kc=9&hide=series&K=10")
+    visitor.sees("Negativity is")
+    visitor.misses("outside L")
+    visitor.press("Show Polynomial series")
+    visitor.press("Raise L above")
+    visitor.until(lambda: "L" not in visitor.query)
+    visitor.misses("outside L")
+
+    visitor.press("Reset")
+    visitor.sees("100 of 20,000 samples so far")
+    visitor.open_tab("Error studies")
+    visitor.press("Run")
+    visitor.sees("J = 20,000")
+
+    visitor.open_tab("Export")
+    visitor.control("button", "PNG").hover()
+    expect(visitor.page.get_by_role("tooltip")).to_have_css("pointer-events", "none")
+
+    volts = 0.15 * PHOTON.x
+    np.savetxt(path := tmp_path / "volts.csv", np.c_[PHOTON.theta, volts], header="theta_rad x")
+    visitor.open_tab("Explore")
+    visitor.press("Measured")
+    visitor.upload("Upload files", path)
+    visitor.sees("no number can be quoted")
+    visitor.misses(re.compile(r"W\(0,0\) =|Negativity"))
+    visitor.press("Or state the vacuum's variance")
+    expect(visitor.page.get_by_role("textbox", name="Vacuum variance")).to_be_focused()

@@ -1,0 +1,63 @@
+"""What the page shows of doubts, and what their buttons do."""
+
+import asyncio
+import re
+
+import pytest
+
+from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.runtime.address import open_address
+from homotomo.dashboard.views.common.doubts import Doubts
+from homotomo.dashboard.views.common.notes import warnings_of
+from homotomo.support.doubts import Doubt, Remedy, Severity
+from homotomo.support.validation import InputError
+
+
+def shown(*findings, **pairs):
+    open_address(store := Store(), {"L": 3, "N": 8, "M": 20, "kc": 9, "J": 5000} | pairs)
+    (doubts := Doubts(store, None)).show(findings)
+    return store, doubts.panel
+
+
+def press(panel):
+    panel.received(re.search('data-action="(.*?)"', panel.html)[1])
+
+
+def test_the_worst_comes_first_and_users_text_stays_text():
+    noted = Doubt("a", "<i>.csv is fine.", severity=Severity.NOTED)
+    _, panel = shown(noted, Doubt("b", "Drift."), InputError("Unreadable."))
+    assert re.findall('class="(.*?)"', panel.html) == ["problem", "warning", "note"]
+    assert "<i>" not in panel.html
+
+
+@pytest.mark.parametrize(
+    ("remedy", "method", "expected"),
+    [
+        (Remedy("Raise", {"N": 12, "M": 40}), "series", {"N": 12, "M": 40}),
+        (Remedy("Leave", drop=("L",)), "series", {"automatic": ("L",)}),
+        (Remedy("Shrink", {"shrink": True}), "maxlik", {"shrink_maxlik": True}),
+    ],
+)
+def test_a_button_changes_what_its_remedy_names_and_no_more(remedy, method, expected):
+    store, panel = shown(Doubt("a", "Off.", remedy, concerns=method))
+    before = store.settings.values()
+    press(panel)
+    assert store.settings.values() == before | expected
+
+
+def test_a_remedy_that_must_ask_leads_to_its_control():
+    store, panel = shown(InputError("Too low.", Remedy("Raise it", ask=("cutoff",))))
+    press(panel)
+    assert store.asked == ("cutoff",)
+
+
+def test_a_simulation_has_no_files_to_read_again():
+    _, panel = shown(Doubt("offset", "Offset.", Remedy("Subtract it", {"remove_offset": True})))
+    assert "Subtract it." in panel.html
+    assert "<button" not in panel.html
+
+
+@pytest.mark.parametrize(("hide", "expected"), [("", True), ("series", False)])
+def test_a_hidden_method_raises_no_doubts(hide, expected):
+    scene = asyncio.run(shown(hide=hide)[0].scene(lambda _: None))
+    assert ("disk-too-small" in {doubt.code for doubt in warnings_of(scene)}) == expected
