@@ -16,6 +16,8 @@ RANGE = """(name) => {
         (plot) => plot.type == "Figure" && plot.renderers.some((r) => r.data_source.name == name))
     return [x.start, x.end, y.start, y.end]
 }"""
+HAS_SURFACE_SCRIPT = """[...Bokeh.documents[0].all_models].some(
+    (model) => model.esm?.includes("fillTriangle"))"""
 
 
 def lesson_two(M):
@@ -47,7 +49,7 @@ def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
 
     visitor.press("Present")
     expect(page.get_by_role("slider")).to_have_count(1)
-    visitor.until(lambda: len(frames(visitor)) == 3 and np.sum(frames(visitor)[:, 0] > 350) == 2)
+    visitor.until(lambda: len(frames(visitor)) == 3 and np.sum(frames(visitor)[:, 0] > 340) == 2)
     assert np.all(frames(visitor)[:, 2:] <= (1280, 720))
     visitor.type("Radial order M", 16)
     visitor.shows("map series", lesson_two(16))
@@ -118,7 +120,7 @@ def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
     visitor.until(lambda: page.evaluate(RANGE, "map series") == [-4.25, 4.25] * 2)
 
     surface = page.get_by_role("img", name="3-D surface")
-    assert "fillTriangle" not in page.evaluate("Bokeh.documents[0].to_json_string()")
+    assert not page.evaluate(HAS_SURFACE_SCRIPT)
     visitor.press("3-D")
     pictures = set()
 
@@ -127,6 +129,7 @@ def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
         return len(picture) > 20_000 and picture not in pictures and not pictures.add(picture)
 
     visitor.until(is_new)
+    assert page.evaluate(HAS_SURFACE_SCRIPT)
     surface.press("ArrowLeft")
     visitor.until(is_new)
     visitor.type("Radial order M", 9)

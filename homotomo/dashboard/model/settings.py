@@ -81,7 +81,7 @@ class Settings(param.Parameterized):
     )
     phases = _number(
         0,
-        "Fixed phases (0: none)",
+        "Fixed phases",
         "How many equally spaced phases the local oscillator visits; 0 scans them at random.",
         bounds=(0, 180),
         softbounds=(0, 36),
@@ -153,7 +153,9 @@ class Settings(param.Parameterized):
         step=0.005,
     )
     shrink_maxlik = _switch(
-        "Shrink the fit", "Damp the parts of the fitted state that noise outweighs."
+        "Shrink the fit",
+        "Scale the noisy parts of the fit towards zero: closer to the truth, but its errors "
+        "leave out the bias of shrinking.",
     )
 
     show = _choice(

@@ -12,7 +12,7 @@ from homotomo.dashboard.widgets.controls import built_when, segmented, setting
 from homotomo.dashboard.widgets.markup import hint, joined, tag
 from homotomo.dashboard.widgets.state_controls import state_controls, state_menu
 
-_FIT = ("cutoff", "efficiency", "efficiency_error")
+_FIT = ("cutoff", "efficiency", "efficiency_error", "shrink_maxlik")
 _RARE = ("shrink", "overlay", "q", "p", *ZOOM)
 _RARE_SIMULATED = ("phases", "seed")
 

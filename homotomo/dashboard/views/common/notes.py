@@ -17,7 +17,7 @@ from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.views.common.doubts import Doubts
 from homotomo.dashboard.views.common.maps import Maps
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.markup import Html, hint, sentences, tag
+from homotomo.dashboard.widgets.markup import Html, hint, tag
 from homotomo.data.calibration import calibration_sigma
 from homotomo.methods.maxlik.estimate import MaxLik
 from homotomo.methods.registry import METHODS
@@ -88,22 +88,6 @@ class Findings:
         self._warnings.dim()
         self._details.dim()
         self._maps.dim_doubts()
-
-
-class Notes:
-    def __init__(self, name: str) -> None:
-        self._name, self.panel = name, Text()
-
-    def parts(self, scene: Scene) -> Iterator[Part]:
-        key = tuple(scene.key(name) for name in scene.methods)
-        yield Part(
-            self._name,
-            key,
-            lambda: sentences(warnings_of(scene), "warning"),
-            self.panel.show,
-            Lane.SETTLED,
-            self.panel.dim,
-        )
 
 
 def warnings_of(scene: Scene, methods: Sequence[str] | None = None) -> list[Doubt]:
