@@ -83,6 +83,7 @@ def manual(visitor: driver.Visitor) -> None:
         visitor.sees(sign)
         picture(visitor, size).save(FOLDER / f"{name}.png", optimize=True)
 
+    go_to(visitor, "tab=explore")
     keep("explore", "Negativity is")
     go_to(visitor, "tab=orders")
     keep("orders", "rule stops")
@@ -101,7 +102,8 @@ def main() -> None:
     parser.add_argument("--themes", nargs="+", choices=["light", "dark"], default=["light", "dark"])
     asked = parser.parse_args()
     with driver.chromium() as browser, driver.serving() as server:
-        visitor = driver.Visitor(browser, server.url)
+        # Unlike any address to come, so that the server answers each.
+        visitor = driver.Visitor(browser, f"{server.url}?seed=1")
         visitor.sees("Negativity is")
         if asked.sheets:
             sheets(visitor, asked.sheets, asked.views, asked.themes)

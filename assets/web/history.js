@@ -7,6 +7,9 @@ function followAddress(model, returnTo) {
     clearTimeout(timer)
     timer = null
     if (location.search != `?${model.query}`) {
+      // A run that arrives by itself must not take the place of the one that was being looked at.
+      const [was, is] = [location.search, model.query].map((query) => new URLSearchParams(query).get("run"))
+      begun ||= Boolean(was && is && was != is)
       history[begun && started ? "pushState" : "replaceState"](null, "", `?${model.query}`)
       begun = false
     }

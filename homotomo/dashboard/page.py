@@ -17,8 +17,11 @@ from homotomo.dashboard.model.tabs import TAB_OF, TABS, Tab
 from homotomo.dashboard.model.wording import control_label, is_for_reading
 from homotomo.dashboard.process import hooks
 from homotomo.dashboard.process.assets import ASSETS
+from homotomo.dashboard.process.lab import LAB
+from homotomo.dashboard.process.visitors import visitor_id
 from homotomo.dashboard.runtime.address import invitation, open_address, return_to
 from homotomo.dashboard.runtime.fits import fit_parts
+from homotomo.dashboard.runtime.keeping import Keeper
 from homotomo.dashboard.runtime.loading import Loader, open_measurement
 from homotomo.dashboard.runtime.parts import Part, View, direct
 from homotomo.dashboard.runtime.play import Player
@@ -36,7 +39,7 @@ _VIEWS: dict[Tab, Callable[[Store, Updater], View]] = {
 }
 _NO_DATA = (
     "No measurement is loaded. Use “Upload files” to choose or drop a table of phases and "
-    "quadratures, one file for each phase, or a saved analysis. Uploads last until the page closes."
+    "quadratures, one file for each phase, or a saved analysis."
 )
 
 
@@ -44,11 +47,12 @@ class Dashboard:
     """The page, opened at the URL's settings, and at `served` data if the server was given any."""
 
     def __init__(self, served: tuple[Files, Measurement] | None = None) -> None:
-        self.store = store = Store()
+        self.store = store = Store(visitor_id())
         self._open(served)
         self._bridge = Bridge()
         self._updater = updater = Updater(store, self._bridge)
         updater.parts = self._parts
+        keeper = Keeper(store, updater)
         self._views: dict[Tab, View] = {}
         self._holders: dict[Tab, Any] = {}
         self._problems = Doubts(store, updater)
@@ -72,6 +76,7 @@ class Dashboard:
         )
         self._connect()
         pn.state.curdoc.add_next_tick_callback(updater.start)
+        pn.state.curdoc.add_next_tick_callback(keeper.start)
         pn.state.on_session_destroyed(lambda _: updater.stop())
 
     def _open(self, served: tuple[Files, Measurement] | None) -> None:
@@ -79,6 +84,8 @@ class Dashboard:
             name: values[-1].decode(errors="replace")
             for name, values in pn.state.session_args.items()
         }
+        if LAB.acquisition and not pairs.keys() - {"theme"}:
+            pairs |= {"source": "measured", "tab": "runs"}
         if served:
             open_measurement(self.store, *served)
         open_address(self.store, pairs, served=bool(served))

@@ -77,7 +77,7 @@ class Scene:
         self.in_view = [name for name in self.maps if name != TARGET]
         self.extent = source.extent
         self.points = min(grid_points(self.extent), _MAX_POINTS)
-        self.settings = {name: _settings_of(name, values) for name in self.methods}
+        self.settings = {name: settings_of(name, values) for name in self.methods}
         self._ready = {name: self._readiness(name) for name in self.methods}
 
     def __getitem__(self, name: str) -> Any:
@@ -175,7 +175,8 @@ class Scene:
         return 0 if estimate is None else 1 + estimate.replicas.ready
 
 
-def _settings_of(method: str, values: Mapping[str, Any]) -> dict[str, Any]:
+def settings_of(method: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of a method, from the page's settings."""
     stated = {key: values.get(setting_name(method, key)) for key in METHODS[method].settings}
     # A cutoff of 0 stands for "choose it".
     return METHODS[method].own(stated | {"cutoff": stated.get("cutoff") or None})

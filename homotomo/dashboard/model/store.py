@@ -8,6 +8,7 @@ import param
 from homotomo.dashboard.model.scene import Held, Scene
 from homotomo.dashboard.model.settings import Settings
 from homotomo.dashboard.model.sources import Files, Measurement, Simulation
+from homotomo.dashboard.model.visitor_runs import VisitorRuns
 from homotomo.dashboard.process import crowd, workers
 from homotomo.data.summary import Summary
 from homotomo.methods.backprojection.cutoff import cutoff_curve
@@ -33,10 +34,11 @@ class Store(param.Parameterized):
     narrow: Any = param.Boolean(False, doc="Whether the screen is as narrow as a phone's.")
     unfolded: Any = param.Boolean(False, doc="Whether the rare controls are on show.")
 
-    def __init__(self) -> None:
+    def __init__(self, visitor: str | None = None) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self.settings = Settings()
         self.held = Held()
+        self.runs = VisitorRuns(visitor)
         self.param.watch(self._frame_new_measurement, "measurement")
 
     def ask_for(self, *names: str) -> None:

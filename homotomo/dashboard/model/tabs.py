@@ -25,6 +25,7 @@ TABS = (
     Tab("explore", "Explore", "explore.tab:Explore"),
     Tab("orders", "Orders", "orders.tab:Orders"),
     Tab("density", "Numbers", "density.tab:DensityView"),
+    Tab("runs", "Runs", "runs.tab:Runs", needs_samples=False),
     Tab("errors", "Error studies", "studies:Studies"),
     Tab("learn", "Learn", "learn.tab:Learn", needs_samples=False, sections=("paper",)),
     Tab("export", "Export", "export.tab:Export"),
