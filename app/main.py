@@ -1,7 +1,7 @@
 """The dashboard for `panel serve app`."""
 
 from homotomo.dashboard.page import Dashboard
-from homotomo.dashboard.server import prepare_process
+from homotomo.dashboard.server import page_if_room, prepare_process
 
 prepare_process()
-Dashboard().panel.servable()
+page_if_room(lambda: Dashboard().panel).servable()

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-_PATIENCE = 30
+_PATIENCE = 300  # seconds
+_MOST_AT_ONCE = 100
 
 
 class Client:
@@ -25,13 +26,16 @@ class Client:
         self.texts: list[str] = []
 
     @classmethod
-    async def open(cls, port: int, query: str) -> Self:
+    async def open(cls, port: int, query: str = "", app: str = "") -> Self:
+        """Load the page, at the root or at `app` of `panel serve`, and wait for its document."""
+        AsyncHTTPClient.configure(None, max_clients=_MOST_AT_ONCE)
         page = await AsyncHTTPClient().fetch(
-            f"http://127.0.0.1:{port}/?{query}", request_timeout=120
+            f"http://127.0.0.1:{port}/{app}?{query}", request_timeout=_PATIENCE
         )
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        address, protocols = f"ws://127.0.0.1:{port}/ws", ["bokeh", token]
-        client = cls(await websocket_connect(address, subprotocols=protocols))
+        address, protocols = f"ws://127.0.0.1:{port}{app and '/'}{app}/ws", ["bokeh", token]
+        request = HTTPRequest(address, connect_timeout=_PATIENCE, request_timeout=_PATIENCE)
+        client = cls(await websocket_connect(request, subprotocols=protocols))
         client._socket.protocol.set_nodelay(True)  # as browsers do
         await client._receive()
         client._send("PULL-DOC-REQ", {})
@@ -42,20 +46,42 @@ class Client:
         client._listening = asyncio.ensure_future(client._listen())
         return client
 
+    async def first_picture(self) -> None:
+        """Wait for the series' map, unless it came with the document."""
+        series = next(m for m in self._models if m["attributes"].get("name") == "map series")
+        if not dict(series["attributes"]["data"]["entries"])["image"]:
+            await asyncio.wait_for(self._images.get(), _PATIENCE)
+
+    @property
+    def models(self) -> int:
+        """How many models the document came with."""
+        return len(self._models)
+
     def close(self) -> None:
         self._listening.cancel()
         self._socket.close()
 
     def set(self, caption: str, value: float) -> None:
         """Move the slider with this caption."""
-        self._change(self._find("caption", caption), "value", value)
+        self.change("caption", caption, value=value)
+
+    def change(self, attribute: str, known: str, *, value: object) -> None:
+        """Set the value of the first model whose `attribute` is `known`."""
+        self._change(self._find(attribute, known), "value", value)
 
     def click(self, label: str) -> None:
-        """Press the first button with this label."""
-        inner = self._find("label", label)
-        button = next(m for m in self._models if m["attributes"].get("data", {}).get("id") == inner)
-        data = {"type": "map", "entries": [["type", "click"]]}
-        self._event("dom_event", model={"id": button["id"]}, node="click", data=data)
+        """Press the first Material button with this label."""
+        button = self._component("label", label)
+        self._event("dom_event", model=button, node="click", data=_encoded({"type": "click"}))
+
+    def message(self, attribute: str, known: str, content: object) -> None:
+        """Do as `model.send_msg` does, in the first component whose `attribute` is `known`."""
+        self._event("data_event", model=self._component(attribute, known), data=_encoded(content))
+
+    def _component(self, attribute: str, known: str) -> dict[str, str]:
+        inner = self._find(attribute, known)
+        outer = next(m for m in self._models if m["attributes"].get("data", {}).get("id") == inner)
+        return {"id": outer["id"]}
 
     async def round_trip(self, M: int) -> tuple[float, Any]:
         """Seconds from moving M until the series' map arrives, and that map."""
@@ -91,11 +117,7 @@ class Client:
         self._send("PATCH-DOC", {"events": [change]})
 
     def _event(self, name: str, **values: object) -> None:
-        event = {
-            "type": "event",
-            "name": name,
-            "values": {"type": "map", "entries": list(values.items())},
-        }
+        event = {"type": "event", "name": name, "values": _encoded(values)}
         self._send(
             "PATCH-DOC",
             {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
@@ -112,6 +134,12 @@ class Client:
             key = json.loads(await self._socket.read_message())["id"]
             buffers[key] = await self._socket.read_message()
         return content, buffers
+
+
+def _encoded(content: object) -> object:
+    if isinstance(content, dict):
+        return {"type": "map", "entries": list(content.items())}
+    return content
 
 
 def _objects(node: Any) -> Iterator[dict[str, Any]]:

@@ -2,9 +2,9 @@
 
 import statistics
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
+from benchmarks.opening import serving_bare
 from benchmarks.report import Row, ms
 from tests.browser import driver
 
@@ -23,11 +23,10 @@ _STEP = """async (slider, [name, value]) => {
 
 
 def rows() -> Iterator[Row]:
-    bare = Path(__file__).with_name("bare_page.py"), "--address", "127.0.0.1"
     with (
         driver.chromium() as browser,
         driver.serving() as ours,
-        driver.serving(*bare, command=("-m", "panel", "serve")) as theirs,
+        serving_bare() as theirs,
     ):
         page = driver.Visitor(browser, f"{ours.url}?{_PAPER}")
         plain = driver.Visitor(browser, f"{theirs.url}bare_page")

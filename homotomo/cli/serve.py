@@ -2,6 +2,7 @@
 
 import argparse
 import getpass
+import math
 import os
 import socket
 import sys
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from homotomo.dashboard.model.sources import Files, Measurement
 
 PASSWORD_VARIABLE = "HOMOTOMO_PASSWORD"
+_LEAST_GIGABYTES = 0.5  # the server needs over half of this before its first page
 _EVERYWHERE = ("0.0.0.0", "::")
 
 
@@ -45,6 +47,13 @@ def add_parser(subparsers: Any) -> None:
         help="The name of a proxy or tunnel by which visitors reach a server that listens on this "
         "computer only. Any other name is refused. It may be given several times.",
     )
+    parser.add_argument(
+        "--max-memory",
+        type=float,
+        metavar="GB",
+        help="The memory at which the server takes no more pages or samples. The default is half "
+        "of this computer's.",
+    )
     parser.add_argument("--no-browser", action="store_true", help="Do not open the browser.")
     parser.add_argument(
         "--ask-password",
@@ -60,6 +69,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.address.strip():
         raise InputError("--address is empty. Give 0.0.0.0 to listen on every network.")
     served = _served(args)
+    from homotomo.dashboard.process import memory
     from homotomo.dashboard.server import create_server  # the web stack, only now
     from homotomo.dashboard.server.hosts import host_name, is_loopback
 
@@ -68,6 +78,10 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(
                 f"--allow-host needs one whole name, such as lab.example, not {name!r}."
             )
+    if args.max_memory is not None:
+        if not _LEAST_GIGABYTES <= args.max_memory < math.inf:
+            raise InputError(f"--max-memory must be at least {_LEAST_GIGABYTES} (gigabytes).")
+        memory.limit = int(args.max_memory * 1e9)
     server = create_server(args.address, port, password, served, args.allow_host)
     here = _url("localhost" if args.address in _EVERYWHERE else args.address, server.port)
     print(f"homotomo is at {here}  (Ctrl-C stops it)", flush=True)

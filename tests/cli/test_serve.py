@@ -45,6 +45,7 @@ def test_serving_a_network_prints_an_address_and_warns_without_a_password(
         (["--port", "70000"], "--port"),
         (["--mirror"], "no FILE"),
         (["--address", ""], "empty"),
+        (["--max-memory", "nan"], "--max-memory"),
         (["--allow-host", "*"], "one whole name"),
     ],
 )

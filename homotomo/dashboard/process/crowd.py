@@ -5,8 +5,9 @@ import time
 
 import cachetools
 
-_PAGES = 8
-_moving: cachetools.TTLCache[int, None] = cachetools.TTLCache(1000, ttl=2, timer=time.monotonic)
+# This many pages, each redrawn within so many seconds, fill the processor with their slow parts.
+_CROWD_PAGES, _MOVING_SECONDS = 8, 2
+_moving = cachetools.TTLCache[int, None](_CROWD_PAGES, _MOVING_SECONDS, time.monotonic)
 _last_frame = -math.inf
 
 
@@ -23,4 +24,4 @@ def quiet_seconds() -> float:
 
 def crowded() -> bool:
     """Whether many pages were redrawn in the last two seconds."""
-    return len(_moving) >= _PAGES
+    return len(_moving) >= _CROWD_PAGES

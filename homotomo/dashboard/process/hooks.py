@@ -85,7 +85,12 @@ class Component(JSComponent):  # type: ignore[misc]
         """
         if attr in self.param and new != getattr(self, attr):
             with set_curdoc(doc):
-                setattr(self, attr, new)
+                try:
+                    setattr(self, attr, new)
+                except Exception as error:
+                    if not pn.config.exception_handler:
+                        raise
+                    pn.config.exception_handler(error)
 
 
 def _models_of(component: Any) -> list[Any] | None:

@@ -7,6 +7,7 @@ and the heaviest hand their work on to processes, where they cannot hold Python'
 import asyncio
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import AsyncIterator, Callable
@@ -17,11 +18,14 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from homotomo.dashboard.process import memory
 from homotomo.support.validation import InputError
 
 _T = TypeVar("_T")
 
-_UNDISTURBED_SECONDS = 0.025
+_UNDISTURBED_SECONDS = 0.025  # longer than the work of a slider's step
+_QUEUE_CHECK_SECONDS = 0.2
+_WORKER_NICENESS = 15  # so that heavy jobs get only the processor time that pages leave
 
 CORES = os.cpu_count() or 1
 QUICK = ThreadPoolExecutor(max(3, min(CORES, 8)), "homotomo-quick")
@@ -66,7 +70,7 @@ class Queue:
         try:
             while (ahead := self._line.index(ticket)) and not given_up():
                 say(f"Waiting for {ahead} other job{'s' * (ahead > 1)} on this server…")
-                await asyncio.sleep(0.2)
+                await asyncio.sleep(_QUEUE_CHECK_SECONDS)
             yield
         finally:
             self._line.remove(ticket)
@@ -93,18 +97,31 @@ class Queue:
             ) from None
 
     async def in_process(self, function: Callable[..., _T], *arguments: Any) -> _T:
-        """Call `function` in a worker process, whose crash leaves the server standing."""
-        return await self.in_thread(lambda: self.processes.submit(function, *arguments).result())
+        """Call `function` in a worker process, whose crash leaves the server standing.
+
+        A result for which the server has no memory is refused before it leaves that process.
+        """
+        call = _within, memory.room(), function, *arguments
+        return await self.in_thread(lambda: self.processes.submit(*call).result())
 
 
 DATA = Queue(1)  # drawing many samples, reading files, writing large ones
 STUDIES = Queue(max(1, min(CORES - 1, 8)))
 
 
+def _within(room: int, function: Callable[..., _T], *arguments: Any) -> _T:
+    result = function(*arguments)
+    arrays: list[pickle.PickleBuffer] = []
+    size = len(pickle.dumps(result, 5, buffer_callback=arrays.append))
+    size += sum(memoryview(array).nbytes for array in arrays)
+    memory.require_room(2 * size, room)  # it arrives as one message, and is copied out of that
+    return result
+
+
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(15)
+        os.nice(_WORKER_NICENESS)
     one_blas_thread()
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 

@@ -17,7 +17,8 @@ from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import button
 from homotomo.dashboard.widgets.markup import hint
 
-_REDRAW_SECONDS = 2.0
+_PROGRESS_SECONDS = 0.4
+_REDRAW_SECONDS = 2.0  # drawing the results so far takes a tenth of this
 
 Stages = Callable[[Executor], Generator[Any, None, None]]
 """Starts a study. Its stages have `done` and `total`."""
@@ -83,7 +84,7 @@ class Job:
         running = asyncio.ensure_future(workers.STUDIES.in_thread(work))
         drawn, drawn_at, ended = None, 0.0, False
         while not ended:
-            await asyncio.wait([running], timeout=0.4)
+            await asyncio.wait([running], timeout=_PROGRESS_SECONDS)
             ended, stage = running.done(), newest[0]
             if not self._updater.connected:
                 cancel.set()

@@ -8,6 +8,7 @@ frames can build up, and the last value always wins.
 import asyncio
 import logging
 import time
+import weakref
 from collections.abc import Callable, Coroutine, Hashable, Iterator
 from functools import partial
 from typing import Any
@@ -18,7 +19,7 @@ from panel.io.state import set_curdoc
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.settings import NAMES
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.model.wording import said
+from homotomo.dashboard.model.wording import refusal, said
 from homotomo.dashboard.process import crowd, memory, workers
 from homotomo.dashboard.runtime.parts import Lane, Part
 from homotomo.dashboard.widgets.components import Bridge
@@ -26,7 +27,13 @@ from homotomo.support.cache import MEGABYTE, Cache
 from homotomo.support.validation import InputError
 
 _POOLS = {Lane.SETTLED: workers.SETTLED, Lane.BACKGROUND: workers.BACKGROUND}
-_TURNS = 16
+# Bokeh takes some turns of the loop to acknowledge a slider's message. An update that finds it
+# still writing is held back for 10 ms by Panel 1.9.
+_TURNS_TO_ACKNOWLEDGE = 16
+_LAYOUT_CHECK_MS = 100  # how often to look whether a browser has finished laying the page out
+# How long the settings must rest before slow parts are drawn: longer than between the steps of a
+# drag, and in a crowd longer than between two clicks.
+_REST_SECONDS, _REST_SECONDS_IN_A_CROWD = 0.25, 1.5
 
 _log = logging.getLogger(__name__)
 _results = Cache(48 * MEGABYTE)
@@ -56,6 +63,8 @@ class Updater:
         store.param.watch(self.wake, [name for name in store.param if name != "name"])
         store.settings.param.watch(self._moved, list(NAMES))
         pn.state.onload(lambda: self.spawn(self._expire_once_left()))
+        if self._document is not None:  # so the setting is this page's own
+            pn.config.exception_handler = partial(_report_to, weakref.ref(self))
 
     async def start(self) -> None:
         """Begin, on the server's event loop."""
@@ -112,7 +121,7 @@ class Updater:
             with set_curdoc(self._document):
                 # Panel drops what changes while a browser has the page but is still laying it out.
                 if self.connected and not pn.state.loaded:
-                    self._document.add_timeout_callback(locked, 100)
+                    self._document.add_timeout_callback(locked, _LAYOUT_CHECK_MS)
                     return
                 try:
                     with pn.io.hold(self._document):
@@ -123,6 +132,10 @@ class Updater:
 
         self._document.add_next_tick_callback(locked)
         await done
+
+    def report(self, error: Exception) -> Coroutine[Any, Any, None]:
+        """A job that shows an error at the top of the page, and logs it unless it is a refusal."""
+        return self.apply(partial(setattr, self.store, "problems", (refusal(_explained(error)),)))
 
     async def drawn(self) -> None:
         """Wait until the page shows the settings as they are now."""
@@ -164,9 +177,7 @@ class Updater:
                 self._woken[other].set()
 
     async def _quick_pass(self) -> None:
-        # Bokeh takes some turns of the loop to acknowledge the slider's message. An update that
-        # finds it still writing is held back for 10 ms by Panel 1.9.
-        for _ in range(_TURNS):
+        for _ in range(_TURNS_TO_ACKNOWLEDGE):
             await asyncio.sleep(0)
         say = self.sayer("samples")
         try:
@@ -197,7 +208,7 @@ class Updater:
 
     async def _slow_pass(self, lane: Lane) -> None:
         while True:
-            while (wait := self._moved_at + _settling_seconds() - time.monotonic()) > 0:
+            while (wait := self._moved_at + _rest_seconds() - time.monotonic()) > 0:
                 await asyncio.sleep(wait)
             if not (stale := self._stale(self.scene, lane)):
                 return
@@ -237,22 +248,23 @@ class Updater:
     def _show(self, part: Part, result: Any) -> None:
         self._shown[part.slot] = part.key
         self._failures.pop(part.slot, None)
+        if part.show is not None and not isinstance(result, Exception):
+            try:
+                part.show(result)
+            except Exception as error:
+                result = error
         if isinstance(result, Exception):
-            self._failures[part.slot] = part.key, _explained(result)
-        elif part.show is not None:
-            part.show(result)
+            self._failures[part.slot] = part.key, said(_explained(result))
 
     async def _reporting(self, job: Coroutine[Any, Any, None]) -> None:
         try:
             await job
         except Exception as error:
-            message = _explained(error)
-            await self.apply(lambda: setattr(self.store, "problems", (message,)))
+            await self.report(error)
 
 
-def _settling_seconds() -> float:
-    """How long the settings must rest before slow parts are drawn."""
-    return 1.5 if crowd.crowded() else 0.25
+def _rest_seconds() -> float:
+    return _REST_SECONDS_IN_A_CROWD if crowd.crowded() else _REST_SECONDS
 
 
 def _outcome(part: Part) -> Any:
@@ -263,8 +275,14 @@ def _outcome(part: Part) -> Any:
         return error
 
 
-def _explained(error: Exception) -> str:
+def _report_to(page: Callable[[], Updater | None], error: Exception) -> None:
+    """Takes what a control's callback raises. Panel keeps this, and must not keep the page."""
+    if updater := page():
+        updater.spawn(updater.report(error))
+
+
+def _explained(error: Exception) -> InputError | str:
     if isinstance(error, InputError):
-        return said(error)
+        return error
     _log.error("The page could not be updated", exc_info=error)
     return f"Something went wrong in homotomo ({type(error).__name__}); the server's log has more."

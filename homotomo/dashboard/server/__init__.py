@@ -8,9 +8,10 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
+import panel as pn
 from bokeh.server.auth_provider import NullAuth
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
@@ -26,7 +27,7 @@ from tornado.websocket import WebSocketClosedError
 
 from homotomo.dashboard.model.sources import Files, Measurement
 from homotomo.dashboard.page import Dashboard
-from homotomo.dashboard.process import hooks, transfers, visitors, workers
+from homotomo.dashboard.process import hooks, memory, transfers, visitors, workers
 from homotomo.dashboard.process.assets import ASSETS
 from homotomo.dashboard.server.hosts import foreign_name, host_name, is_loopback
 from homotomo.dashboard.server.login import Password
@@ -56,6 +57,15 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not (harmless or isinstance(error, WebSocketClosedError))
 
 
+def page_if_room(build: Callable[[], Any]) -> Any:
+    """What `build` makes, or else the reason why the server can take no more pages."""
+    try:
+        memory.require_room(memory.PAGE_BYTES, memory.room())
+    except InputError as error:
+        return pn.pane.Str(str(error), styles={"white-space": "pre-wrap"})
+    return build()
+
+
 def create_server(
     address: str,
     port: int,
@@ -73,7 +83,9 @@ def create_server(
     transfers.remove_leftovers()
     transfers.route = ROUTE
     application = _Application(
-        build_applications(lambda: Dashboard(served).panel, title="homotomo", location=False),
+        build_applications(
+            lambda: page_if_room(lambda: Dashboard(served).panel), title="homotomo", location=False
+        ),
         extra_patterns=[(rf"/{ROUTE}/([\w-]+)", PieceHandler), *get_static_routes({})],
         extra_websocket_origins=["*"],  # `_Application` has judged the origin by then
         auth_provider=NullAuth() if password is None else Password(password),

@@ -2,7 +2,12 @@ import asyncio
 import gc
 import weakref
 
-from homotomo.dashboard.process import crowd, memory
+import numpy as np
+import pytest
+
+from homotomo.dashboard.process import crowd, memory, workers
+from homotomo.dashboard.server import page_if_room
+from homotomo.support.validation import InputError
 
 
 class Page:
@@ -31,3 +36,28 @@ def test_a_closed_page_is_swept_only_once_the_server_is_quiet(monkeypatch):
         asyncio.run(visit())
     finally:
         gc.unfreeze()
+
+
+def test_a_result_that_would_not_fit_never_reaches_the_server(monkeypatch):
+    monkeypatch.setattr(memory, "room", lambda: 10**7)
+    queue = workers.Queue(1)
+    try:
+        assert asyncio.run(queue.in_process(np.ones, 10**5)).sum() == 10**5
+        with pytest.raises(
+            InputError, match="short of memory: this needs 16 MB, and 10 MB are left"
+        ):
+            asyncio.run(queue.in_process(np.ones, 10**6))
+    finally:
+        queue.processes.shutdown()
+
+
+def test_the_room_shrinks_by_what_is_held():
+    before = memory.room()
+    held = np.ones(10**7)
+    assert before - memory.room() == pytest.approx(held.nbytes, rel=0.2)
+
+
+def test_a_full_server_builds_no_page_and_says_why(monkeypatch):
+    assert page_if_room(lambda: "page") == "page"
+    monkeypatch.setattr(memory, "limit", 10**6)
+    assert "short of memory" in page_if_room(pytest.fail).object
