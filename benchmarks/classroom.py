@@ -15,7 +15,8 @@ from tests.browser import driver
 
 VISITORS, STEPS, PAGES = 30, 20, 200
 _J = 320_000
-_CLEARED_SECONDS = 35  # for the server to drop the last pages, and sweep them away
+_SETTLED_SECONDS = 3  # for the slow parts of the first screen
+_CLEARED_SECONDS = 12  # for the server to drop the last pages, and sweep them away
 
 
 def rows() -> Iterator[Row]:
@@ -30,7 +31,9 @@ def _query(seed: int) -> str:
 
 async def _opened(server: Any, seeds: Sequence[int]) -> list[Client]:
     clients = [await Client.open(server.port, _query(seed)) for seed in seeds]
-    await asyncio.sleep(3)
+    for client in clients:
+        await client.first_picture()
+    await asyncio.sleep(_SETTLED_SECONDS)
     return clients
 
 
@@ -111,7 +114,11 @@ async def _heavy_jobs(server: Any) -> list[Row]:
     client.set("Radius L", 6.1)
     rows = [
         await beside(
-            "10⁷ samples being drawn", lambda i: drawing.set("Seed", 10 + i), "Drawing", drawing, 20
+            "10⁷ samples being drawn",
+            lambda i: drawing.set("Samples J", 10**7 - 1 - i),
+            "Drawing",
+            drawing,
+            20,
         )
     ]
     client.set("Radius L", 6.2)
@@ -125,6 +132,7 @@ async def _memory(server: Any) -> list[Row]:
     async def after(pages: int) -> int:
         for page in range(pages):
             client = await Client.open(server.port, _query(page % 3))
+            await client.first_picture()
             await client.round_trip(20 + page % 20)
             client.close()
         await asyncio.sleep(_CLEARED_SECONDS)

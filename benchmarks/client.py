@@ -83,12 +83,12 @@ class Client:
         outer = next(m for m in self._models if m["attributes"].get("data", {}).get("id") == inner)
         return {"id": outer["id"]}
 
-    async def round_trip(self, M: int) -> tuple[float, Any]:
-        """Seconds from moving M until the series' map arrives, and that map."""
+    async def round_trip(self, value: float, caption: str = "Radial order M") -> tuple[float, Any]:
+        """Seconds from moving a slider until the series' map arrives, and that map."""
         while not self._images.empty():
             self._images.get_nowait()
         start = time.perf_counter()
-        self.set("Radial order M", M)
+        self.set(caption, value)
         image = await asyncio.wait_for(self._images.get(), _PATIENCE)
         return time.perf_counter() - start, image
 

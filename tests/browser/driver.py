@@ -74,14 +74,14 @@ def serving(*arguments, command=("-m", "homotomo", "serve", "--no-browser"), por
         process = subprocess.Popen(line, stdout=log, stderr=log, env=os.environ | own | (env or {}))
         server = Server(process, port, Path(log.name))
         try:
-            until(lambda: process.poll() is not None or _listening(port))
+            until(lambda: process.poll() is not None or listening(port))
             assert process.poll() is None, server.log.read_text()
             yield server
         finally:
             server.stop()
 
 
-def _listening(port):
+def listening(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
@@ -98,8 +98,10 @@ def until(condition, pause=time.sleep):
 class Visitor:
     """One page, which notes every console error and every request that leaves the host."""
 
-    def __init__(self, browser, url, size=(1440, 900)):
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+    def __init__(self, browser, url, size=(1440, 900), **options):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, **options)
+        self._host = urlsplit(url).hostname
         self.page = page = self.context.new_page()
         self.faults = []
         page.set_default_timeout(1000 * SECONDS)
@@ -109,7 +111,7 @@ class Visitor:
         page.goto(url)
 
     def _note_request(self, request):
-        if not re.match(r"(blob:)?http://127\.0\.0\.1:|data:", request.url):
+        if urlsplit(request.url.removeprefix("blob:")).hostname not in (self._host, None):
             self.faults.append(f"request to {request.url}")
 
     def until(self, condition):

@@ -4,6 +4,7 @@ A test fails for each name that a new version takes away. A hook that only buys 
 the public way, so that the page stays right.
 """
 
+import functools
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,18 +14,18 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 from bokeh import models
+from bokeh.core.has_props import HasProps
+from bokeh.core.property.descriptors import PropertyDescriptor
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 # Bokeh lets data on its upper canvas run over the axes, unless its view says to clip it. If the
 # view cannot be told so, the data goes back to the lower canvas.
-CLIP_SCRIPT = """
-const figures = [...Bokeh.documents[0].all_models].filter((model) => model.type == "Figure")
+_CLIP_SCRIPT = """
 try {
   const { prototype } = Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView
   if (!("needs_clip" in prototype)) throw new Error("needs_clip has gone")
   Object.defineProperty(prototype, "needs_clip", { value: true, configurable: true })
-  for (const figure of figures) Bokeh.index.find_one(figure)?.request_repaint()
 } catch {
   const lower = () => {
     for (const model of Bokeh.documents[0].all_models) {
@@ -35,7 +36,24 @@ try {
   lower()
 }
 """
+# In Panel 1.9 each component says that its size has changed whenever it is asked, and every plot is
+# then laid out again. That is a quarter of the browser's work in opening the page.
+_RESIZE_SCRIPT = """
+try {
+  const model = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactiveESM")
+  const { prototype } = model.prototype.default_view, update = prototype._update_bbox
+  const sizes = new WeakMap()
+  if (update) prototype._update_bbox = function () {
+    const changed = update.call(this), before = sizes.get(this)
+    sizes.set(this, `${this.el.offsetWidth} ${this.el.offsetHeight}`)
+    return changed && sizes.get(this) != before
+  }
+} catch {}
+"""
+PAGE_SCRIPT = CLIP_SCRIPT = _CLIP_SCRIPT + _RESIZE_SCRIPT
+"""For one of the page's components to begin with, which runs it before anything is drawn."""
 _LAYOUT_SCRIPT = "setTimeout(() => Bokeh.index?.find_one?.(plot)?.request_layout?.())"
+_THEMED = "__themed_values__"  # where a model keeps what its theme sets
 
 
 class Component(JSComponent):  # type: ignore[misc]
@@ -119,7 +137,7 @@ def page(**options: Any) -> Any:
 def lift(plot: Any) -> None:
     """Move the plot's data onto Bokeh's upper canvas, which is painted without the axes.
 
-    The page must run `CLIP_SCRIPT`.
+    The page must run `PAGE_SCRIPT`.
     """
     for renderer in plot.renderers:
         renderer.level = "overlay"
@@ -128,6 +146,45 @@ def lift(plot: Any) -> None:
 def redrawing(plot: Any) -> Any:
     """A callback for a change of text. Bokeh sets text late, and may have painted the old one."""
     return models.CustomJS(args={"plot": plot}, code=_LAYOUT_SCRIPT)
+
+
+@functools.cache
+def remember_defaults() -> bool:
+    """Keep Bokeh from working a property's default out on each of a page's 40,000 reads of one.
+
+    Returns whether that could be done. If not, a page takes half as long again to build.
+    """
+    asks_theme = getattr(HasProps, "themed_values", None)
+    if not (
+        all(hasattr(PropertyDescriptor, name) for name in ("_get_default", "has_unstable_default"))
+        and asks_theme
+        and _THEMED in asks_theme.__code__.co_consts
+    ):
+        return False
+    get_default = PropertyDescriptor._get_default
+    is_unstable = PropertyDescriptor.has_unstable_default
+    plain: dict[tuple[type, str], object] = {}
+    unstable: dict[tuple[type, str], bool] = {}
+
+    def has_unstable_default(self: Any, model: Any) -> bool:
+        if (key := (type(model), self.name)) not in unstable:
+            unstable[key] = is_unstable(self, model)
+        return unstable[key]
+
+    def default(self: Any, model: Any) -> object:
+        if self.name in (vars(model).get(_THEMED) or ()):
+            return get_default(self, model)
+        if (key := (type(model), self.name)) in plain:
+            return plain[key]
+        value = get_default(self, model)
+        if isinstance(value, str | int | float | None) and not self.has_unstable_default(model):
+            plain[key] = value
+        return value
+
+    HasProps.themed_values = lambda model: vars(model).get(_THEMED)
+    PropertyDescriptor._get_default = default
+    PropertyDescriptor.has_unstable_default = has_unstable_default
+    return True
 
 
 def restore_curdoc_after_errors() -> None:

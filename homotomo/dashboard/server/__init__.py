@@ -43,6 +43,8 @@ _CLOSED_PAGE_CHECK_MS = 2000  # a closed page holds its memory until the next ch
 def prepare_process() -> None:
     """Tune this process for serving. It is safe to call more than once."""
     hooks.restore_curdoc_after_errors()
+    hooks.remember_defaults()
+    settings.perform_error_diagnostics = False  # it inspects the signature of every callback
     workers.one_blas_thread()
     settings.perform_document_validation = False  # a tenth of the time to open a page
     sys.setswitchinterval(_SWITCH_SECONDS)

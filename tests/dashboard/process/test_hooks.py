@@ -3,6 +3,8 @@
 import gc
 import importlib
 import inspect
+import subprocess
+import sys
 import weakref
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import bokeh
 import panel as pn
 import param
 import pytest
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
 from bokeh.io import curdoc
 from panel.custom import JSComponent
@@ -94,6 +97,45 @@ def test_an_exception_leaves_no_page_as_the_current_document():
         assert "patch_curdoc(" in inspect.getsource(importlib.import_module(name))
 
 
+_DEFAULTS = """
+import re
+from bokeh.document import Document
+from bokeh.plotting import figure
+from bokeh.themes import Theme, built_in_themes
+from homotomo.dashboard.process import hooks
+
+def values(theme):
+    plot = figure()
+    plot.line([1], [2])
+    document = Document(theme=theme)
+    document.add_root(plot)
+    plot.tags.append("a default list is still each model's own")
+    return sorted(
+        re.sub(r"p\\d+", "", repr((type(model), model.properties_with_values())))
+        for model in plot.references()
+    )
+
+themes = [built_in_themes["dark_minimal"], Theme(json={})] * 2
+before = list(map(values, themes))
+assert hooks.remember_defaults()
+assert list(map(values, themes)) == before and before[0] != before[1]
+"""
+
+
+def test_remembered_defaults_are_bokehs_own_with_and_without_a_theme():
+    subprocess.run([sys.executable, "-c", _DEFAULTS], check=True)
+
+
+def test_defaults_are_left_to_bokeh_if_their_name_goes(monkeypatch):
+    monkeypatch.delattr(PropertyDescriptor, "_get_default")
+    assert not hooks.remember_defaults.__wrapped__()
+
+
+def test_panels_script_still_has_the_view_whose_resizing_is_limited():
+    script = (Path(pn.__file__).parent / "dist" / "panel.min.js").read_text(encoding="utf-8")
+    assert all(name in script for name in ("_update_bbox(){", "panel.models.esm", '"ReactiveESM"'))
+
+
 @pytest.mark.parametrize(
     "name",
     [
@@ -101,7 +143,7 @@ def test_an_exception_leaves_no_page_as_the_current_document():
         "exports.GlyphRendererView",
         "get needs_clip()",
         "find_one(",
-        "request_repaint()",
+        "exports.default_resolver",
         "request_layout(",
     ],
 )
