@@ -10,9 +10,12 @@ import threading
 import webbrowser
 from typing import TYPE_CHECKING, Any
 
-from homotomo.cli.options import add_read_options, stated_read_options
+from homotomo.cli.lab import add_lab_options, open_lab
+from homotomo.cli.options import add_read_options, records_of, stated_read_options
+from homotomo.dashboard.process import memory
 from homotomo.reading import sources_at
 from homotomo.support.validation import InputError, whole_number
+from homotomo.workspace.run import Run
 
 if TYPE_CHECKING:
     from homotomo.dashboard.model.sources import Files, Measurement
@@ -60,6 +63,7 @@ def add_parser(subparsers: Any) -> None:
         action="store_true",
         help=f"Prompt for a password that visitors must give. Or set {PASSWORD_VARIABLE}.",
     )
+    add_lab_options(parser)
     add_read_options(parser)
     parser.set_defaults(run=run)
 
@@ -68,8 +72,7 @@ def run(args: argparse.Namespace) -> int:
     port, password = whole_number("--port", args.port, 0, 65535), _password(args)
     if not args.address.strip():
         raise InputError("--address is empty. Give 0.0.0.0 to listen on every network.")
-    served = _served(args)
-    from homotomo.dashboard.process import memory
+    kept, served = open_lab(args), _served(args)
     from homotomo.dashboard.server import create_server  # the web stack, only now
     from homotomo.dashboard.server.hosts import host_name, is_loopback
 
@@ -84,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
         memory.limit = int(args.max_memory * 1e9)
     server = create_server(args.address, port, password, served, args.allow_host)
     here = _url("localhost" if args.address in _EVERYWHERE else args.address, server.port)
-    print(f"homotomo is at {here}  (Ctrl-C stops it)", flush=True)
+    print(f"homotomo is at {here}  (Ctrl-C stops it). {kept}", flush=True)
     if not is_loopback(args.address):
         names = _own_names() if args.address in _EVERYWHERE else [args.address]
         print("Share:", "  or  ".join(_url(name, server.port) for name in names), flush=True)
@@ -116,14 +119,15 @@ def _password(args: argparse.Namespace) -> str | None:
 
 
 def _served(args: argparse.Namespace) -> "tuple[Files, Measurement] | None":
-    options = stated_read_options(args)
+    options, records = stated_read_options(args), records_of(args)
     if not args.files:
-        if options or args.vacuum:
+        if (options or records) and args.watch is None:
             raise InputError("Options for reading files were given, but no FILE.")
         return None
-    from homotomo.dashboard.model.sources import Files, measure
+    from homotomo.dashboard.model.sources import measure
+    from homotomo.dashboard.model.visitor_runs import files_of
 
-    files = Files(sources_at(args.files), sources_at(args.vacuum) if args.vacuum else (), options)
+    files = files_of(Run("served", {"signal": tuple(sources_at(args.files)), **records}, options))
     return files, measure(files)
 
 

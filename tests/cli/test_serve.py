@@ -1,3 +1,4 @@
+import os
 import socket
 import subprocess
 import sys
@@ -22,7 +23,9 @@ def started(monkeypatch):
 def test_the_default_is_this_computer_only(started, capsys):
     assert main(["--no-browser"]) == 0
     assert started == [("127.0.0.1", 5006, None, None, [])]
-    assert capsys.readouterr() == ("homotomo is at http://127.0.0.1:5006/  (Ctrl-C stops it)\n", "")
+    kept = f"Uploads are kept in {os.environ['HOMOTOMO_WORKSPACE']}"
+    line = f"homotomo is at http://127.0.0.1:5006/  (Ctrl-C stops it). {kept}\n"
+    assert capsys.readouterr() == (line, "")
 
 
 @pytest.mark.parametrize("password", [None, "secret"])
