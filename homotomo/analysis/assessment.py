@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from homotomo.analysis import intervals
 from homotomo.analysis.density import Density, Numbers
 from homotomo.analysis.doubting import doubts
-from homotomo.analysis.minimum import lowest as lowest
+from homotomo.analysis.minimum import lowest
 from homotomo.analysis.negativity import Negativity, negativity
 from homotomo.analysis.quoting.table import Table
 from homotomo.analysis.quoting.tabulation import Tabulation

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.analysis.reference import Reference, finer_series
-from homotomo.analysis.reference import reference as best_reference
+from homotomo.analysis.reference import Reference, reference
 from homotomo.methods.backprojection.estimate import highest_kc
 from homotomo.methods.estimate import Estimate, default_extent
 from homotomo.methods.registry import METHODS
@@ -28,8 +27,6 @@ _MUCH_COARSER = 0.8  # of the recommended resolution, which is a fifth above the
 
 _MORE_PHASES = Remedy("Measure at more phases")
 _LIKELIHOOD = Remedy("Or use maximum likelihood, which needs fewer and has no orders to choose")
-
-reference = finer_series
 
 
 @dataclass(frozen=True)
@@ -71,21 +68,21 @@ def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
     return (_too_few_phases(estimate, str(miss)),)
 
 
-def _off(reference: Reference, departure: Floats, sigma: Floats) -> np.typing.NDArray[np.bool_]:
-    return np.abs(departure) > np.maximum(OFF * sigma, _BEYOND_NOISE * reference.sigma)
+def _off(best: Reference, departure: Floats, sigma: Floats) -> np.typing.NDArray[np.bool_]:
+    return np.abs(departure) > np.maximum(OFF * sigma, _BEYOND_NOISE * best.sigma)
 
 
 def _miss(estimate: Estimate) -> _Miss | None:
-    reference = best_reference(estimate.summary)
-    departure, sigma = reference.departure(estimate)
-    size, off = np.abs(departure), _off(reference, departure, sigma)
-    share, origin = float(reference.weights[off].sum()), (reference.axis.size // 2,) * 2
-    if size[origin] > _AT_ORIGIN * max(sigma[origin], reference.sigma[origin]):
+    best = reference(estimate.summary)
+    departure, sigma = best.departure(estimate)
+    size, off = np.abs(departure), _off(best, departure, sigma)
+    share, origin = float(best.weights[off].sum()), (best.axis.size // 2,) * 2
+    if size[origin] > _AT_ORIGIN * max(sigma[origin], best.sigma[origin]):
         return _Miss(share, "at the origin", size[origin], sigma[origin])
     if share < _SHARE:
         return None
-    i, j = np.unravel_index(np.argmax(size * off * reference.within), size.shape)
-    where = f"near ({reference.axis[j]:z.1f}, {reference.axis[i]:z.1f})"
+    i, j = np.unravel_index(np.argmax(size * off * best.within), size.shape)
+    where = f"near ({best.axis[j]:z.1f}, {best.axis[i]:z.1f})"
     return _Miss(share, where, size[i, j], sigma[i, j])
 
 
@@ -96,11 +93,11 @@ def _cure(recommended: Estimate) -> dict[str, Value] | None:
     """
     summary = recommended.summary
     if summary.phases.kind != "invariant":
-        reference = best_reference(summary)
-        unseen = reference.beyond(summary.phases.max_order)
-        off = _off(reference, unseen, reference.departure(recommended)[1])
+        best = reference(summary)
+        unseen = best.beyond(summary.phases.max_order)
+        off = _off(best, unseen, best.departure(recommended)[1])
         # Back-projection draws some of those harmonics, and may be right in spite of them.
-        if reference.weights[off].sum() >= _SHARE and _miss(recommended) is not None:
+        if best.weights[off].sum() >= _SHARE and _miss(recommended) is not None:
             return None
     fit = METHODS[recommended.method].fit
     tried = (_raised(recommended, factor) for factor in _RAISED)
@@ -148,7 +145,7 @@ def _too_few_phases(estimate: Estimate, miss: str) -> Doubt:
 def _unjudged(estimate: Estimate) -> tuple[Doubt, ...]:
     """A series of higher orders lacks the same harmonics, so only their trend can show a lack."""
     summary = estimate.summary
-    if best_reference(summary).fitted or summary.phases.kind == "invariant":
+    if reference(summary).fitted or summary.phases.kind == "invariant":
         return ()
     highest = METHODS[Series.method].fit(summary).settings["N"]
     if highest == 0 or highest < summary.phases.max_order - 1:
