@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homotomo.analysis.reference import Reference, reference
+from homotomo.analysis.reference import Reference, reference, usable_fit
 from homotomo.methods.backprojection.estimate import highest_kc
 from homotomo.methods.estimate import Estimate, default_extent
 from homotomo.methods.registry import METHODS
@@ -22,7 +22,8 @@ _BEYOND_NOISE = 2.5
 # nearer the first, since the reference's noise hides some of the points that are off.
 _SHARE = 0.09
 _AT_ORIGIN = 3.5  # errors of the noisier of the two; one point alone must be surer than a share
-_RAISED = 1.0, 1.25, 1.6, 2.0  # multiples of the recommended orders that are tried as a remedy
+_RAISED = 1.25, 1.6, 2.0  # multiples of the recommended orders that are tried as a remedy
+_MOST_TERMS_TRIED = 4000  # σ_W of a longer series takes seconds, so it is offered untried
 _MUCH_COARSER = 0.8  # of the recommended resolution, which is a fifth above the least L2 error's
 
 _MORE_PHASES = Remedy("Measure at more phases")
@@ -31,7 +32,7 @@ _LIKELIHOOD = Remedy("Or use maximum likelihood, which needs fewer and has no or
 
 @dataclass(frozen=True)
 class _Miss:
-    """The share of the state that is off, and the place, size and σ_W of the worst of it."""
+    """The share of the state that is off, and the place, size and σ_W of a telling point of it."""
 
     share: float
     where: str
@@ -54,14 +55,15 @@ def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
         return ()
     summary, miss = estimate.summary, _miss(estimate)
     if miss is None:
-        return _unjudged(estimate)
+        return _suspected(estimate)
     recommended = METHODS[estimate.method].fit(summary)
     cure = summary.cache.get(("cure", estimate.method), lambda: _cure(recommended))
     if cure is not None and _coarser(estimate, cure):
         return (_orders_too_low(estimate, miss, _raising(estimate, cure)),)
     if summary.phases.max_order >= MAX_N or summary.phases.kind == "invariant":
         alone = Remedy("Use maximum likelihood, which has no orders to choose")
-        return (_orders_too_low(estimate, miss, alone),)
+        finest = _raising(estimate, _raised(estimate, _RAISED[-1]))
+        return (_orders_too_low(estimate, miss, alone if usable_fit(summary) else finest),)
     if estimate.resolution < _MUCH_COARSER * recommended.resolution:
         remedy = _raising(estimate, recommended.settings)
         return _orders_too_low(estimate, miss, remedy), _too_few_phases(estimate, "")
@@ -81,27 +83,31 @@ def _miss(estimate: Estimate) -> _Miss | None:
         return _Miss(share, "at the origin", size[origin], sigma[origin])
     if share < _SHARE:
         return None
-    i, j = np.unravel_index(np.argmax(size * off * best.within), size.shape)
+    i, j = np.unravel_index(np.argmax(size * off * np.sqrt(best.weights)), size.shape)
     where = f"near ({best.axis[j]:z.1f}, {best.axis[i]:z.1f})"
     return _Miss(share, where, size[i, j], sigma[i, j])
 
 
 def _cure(recommended: Estimate) -> dict[str, Value] | None:
-    """The lowest settings tried that are not off, unless the state has detail beyond the phases.
+    """The lowest settings tried that are not off, unless the phases are to blame.
 
-    High enough orders would hide even that in their noise, and cure nothing.
+    High enough orders would hide even the faults of too few phases in their noise.
     """
+    if (miss := _miss(recommended)) is None:
+        return recommended.settings
     summary = recommended.summary
     if summary.phases.kind != "invariant":
         best = reference(summary)
-        unseen = best.beyond(summary.phases.max_order)
-        off = _off(best, unseen, best.departure(recommended)[1])
-        # Back-projection draws some of those harmonics, and may be right in spite of them.
-        if best.weights[off].sum() >= _SHARE and _miss(recommended) is not None:
+        unseen = _off(best, best.beyond(summary.phases.max_order), best.departure(recommended)[1])
+        streaks = recommended.streak_radius < summary.reach and miss.share >= _SHARE
+        if streaks or best.weights[unseen].sum() >= _SHARE:
             return None
-    fit = METHODS[recommended.method].fit
-    tried = (_raised(recommended, factor) for factor in _RAISED)
-    return next((settings for settings in tried if _miss(fit(summary, **settings)) is None), None)
+    for factor in _RAISED:
+        settings = _raised(recommended, factor)
+        costly = int(settings.get("N", 0)) * int(settings.get("M", 0)) > _MOST_TERMS_TRIED
+        if costly or _miss(METHODS[recommended.method].fit(summary, **settings)) is None:
+            return settings
+    return None
 
 
 def _raised(recommended: Estimate, factor: float) -> dict[str, Value]:
@@ -137,13 +143,16 @@ def _orders_too_low(estimate: Estimate, miss: _Miss, remedy: Remedy) -> Doubt:
 
 
 def _too_few_phases(estimate: Estimate, miss: str) -> Doubt:
-    found = f"The state has more angular detail than the {estimate.summary.phases} can show"
-    found += f": {miss}" if miss else ", so no orders bring W within its errors."
-    return estimate.doubt("too-few-phases", found, _MORE_PHASES, _LIKELIHOOD)
+    found = f"The phases are too few for this state and method ({estimate.summary.phases})"
+    found += (
+        f": {miss}" if miss else ", so higher orders will not bring all of W within its errors."
+    )
+    remedies = [_MORE_PHASES, _LIKELIHOOD] if usable_fit(estimate.summary) else [_MORE_PHASES]
+    return estimate.doubt("too-few-phases", found, *remedies)
 
 
-def _unjudged(estimate: Estimate) -> tuple[Doubt, ...]:
-    """A series of higher orders lacks the same harmonics, so only their trend can show a lack."""
+def _suspected(estimate: Estimate) -> tuple[Doubt, ...]:
+    """A reference that is itself a series lacks the same harmonics, so they are inferred."""
     summary = estimate.summary
     if reference(summary).fitted or summary.phases.kind == "invariant":
         return ()

@@ -26,8 +26,10 @@ THRESHOLD = 3.0
 """The significance from which negativity is called real: a chance of 1 in 741."""
 
 # Where the fit to all the samples dips by fewer of its errors, the certificate would find nothing,
-# and is not worked out. It needs about twice this.
+# and is not worked out.
 _LEAST_DIP = 2.5
+_CLEAR_DIP = 5.0  # about what the certificate needs to reach the threshold
+_ROUNDING = 1e-9
 _OBSTACLES = {
     "correlated": "from correlated samples",
     "unrecorded-scan": "from a scan without its phases",
@@ -89,10 +91,12 @@ def _verdict(
     best = reference(summary) if fit is None or summary.efficiency == 1 else fitted_map(fit, 0)
     value, sigma, at = _deepest(best)
     obstacle = _obstacle(summary, data, found)
+    if fit is None and (not best.fitted or value + _CLEAR_DIP * sigma < -_ROUNDING):
+        obstacle = obstacle or "for a state of so many photons"
     if obstacle or fit is None:
-        return Negativity(value, sigma, at, 0.0, obstacle or "for a state of so many photons")
+        return Negativity(value, sigma, at, 0.0, obstacle)
     log_e = 0.0
-    if value < -_LEAST_DIP * sigma:
+    if value + _LEAST_DIP * sigma < -_ROUNDING:
         # The summary serves where it can, so that a simulation gives one figure in every front end.
         plain = not (origin.scale_error or origin.offset_error or summary.efficiency < 1)
         plain &= all(doubt.code != "offset" for doubt in found)
@@ -104,7 +108,7 @@ def _verdict(
 def _deepest(best: Reference) -> tuple[float, float, tuple[float, float]]:
     """The point whose W stays lowest once a few of its errors are added."""
     bound = np.where(best.within, best.values + _LEAST_DIP * best.sigma, np.inf)
-    if bound.min() >= 0:
+    if bound.min() >= -_ROUNDING:
         bound = np.where(best.within, best.values, np.inf)
     i, j = np.unravel_index(np.argmin(bound), bound.shape)
     at = round(float(best.axis[j]), 9), round(float(best.axis[i]), 9)

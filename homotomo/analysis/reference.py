@@ -1,9 +1,11 @@
 """The W that the linear estimates are held against, worked out once for a data set.
 
 It is that of the most likely state, which has no orders to truncate and which positivity keeps
-right with far fewer phases. A state too large for that fit gets a series of higher orders instead.
+right with far fewer phases. A state too large for that fit is fitted with its displacement and
+squeezing undone. One that is too large even then gets a series of higher orders instead.
 """
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -14,7 +16,8 @@ from homotomo.analysis.goodness import misfit_warnings
 from homotomo.data.summary import Summary
 from homotomo.maths import fock
 from homotomo.methods.estimate import Estimate, centred_axis
-from homotomo.methods.maxlik.estimate import MaxLik, within_reach
+from homotomo.methods.maxlik.estimate import MAX_CHOSEN_CUTOFF, MaxLik, chosen_cutoff, within_reach
+from homotomo.methods.maxlik.frame import Frame
 from homotomo.methods.maxlik.likelihood import coarse_likelihood
 from homotomo.methods.maxlik.solver import maximise, warm_start
 from homotomo.methods.series.estimate import MAX_M, MAX_N, Series
@@ -27,6 +30,12 @@ _STEP = 0.125  # of the grid: ten points to a fringe of a cat with α = 2
 _HALF_POINTS = 30, 100  # the least and the most from the origin to the edge
 _REPLICAS = 16  # enough for the size of the fit's noise, which is averaged over the state
 _REPLICA_GAP = 0.3  # moves a replica by far less than replicas scatter
+_QUICK_CUTOFF = 30  # above it the replicas take seconds, unless a frame makes the state small
+# |ρ_mn|² over its variance that noise exceeds once in a thousand sets. A state with no coherence so
+# clear is taken as round, or that noise would be held against a round series' far smaller σ_W.
+_COHERENT = 7
+# Of an element of ρ, per sample. Replicas scatter more only where the phases leave its sign open.
+_LARGEST_VARIANCE = 4
 _X_STEP = 0.025  # resolves the marginals of any state within reach of the fit
 _ANGLES = 512
 
@@ -90,8 +99,11 @@ def reference(summary: Summary) -> Reference:
     """The best W at hand, as detected. It takes a likelihood fit and a few replicas of it."""
 
     def compute() -> Reference:
-        fit = usable_fit(summary)
-        return finer_series(summary) if fit is None else fitted_map(fit, 1 - summary.efficiency)
+        if (fit := usable_fit(summary)) is None:
+            return _framed_map(summary, MAX_CHOSEN_CUTOFF) or finer_series(summary)
+        slow = fit.cutoff > _QUICK_CUTOFF and not misfit_warnings(fit)
+        framed = _framed_map(summary, fit.cutoff // 2) if slow else None
+        return framed or fitted_map(fit, 1 - summary.efficiency)
 
     return summary.cache.get("reference", compute)
 
@@ -120,20 +132,50 @@ def _axis(reach: float) -> Floats:
     return centred_axis(max(reach, _STEP), 2 * half + 1)
 
 
-@one_thread()
 def fitted_map(fit: MaxLik, loss: float) -> Reference:
-    """The W of a fit after that loss, with errors from a few replicas."""
-    summary, axis = fit.summary, _axis(fit.summary.reach)
-    likelihood = coarse_likelihood(summary, len(fit.rho), fit.efficiency, fit.limit)
+    """The W of a fit after that loss."""
+    axis = _axis(fit.summary.reach)
+    values, sigma = _with_errors(fit, loss, axis, axis[:, None])
+    marginals = (
+        _marginals(fock.with_loss(fit.rho, loss), fit.summary) if misfit_warnings(fit) else None
+    )
+    return Reference(axis, frozen(values), frozen(sigma), marginals=marginals)
+
+
+def _framed_map(summary: Summary, cutoff: int) -> Reference | None:
+    """A bright or strongly squeezed state is small once that is undone, which only moves its W.
+
+    It is None if the state then still takes that `cutoff`.
+    """
+    detected, limit = Summary(summary.x, summary.counts, summary.phases), summary.reach + _STEP
+    frame = Frame.fitted(detected, 1.0, limit)
+    framed = frame.summary(detected, 1.0, limit)
+    if chosen_cutoff(framed) >= cutoff or (fit := usable_fit(framed)) is None:
+        return None
+    axis, (size, angle) = _axis(summary.reach), cmath.polar(frame.zeta)
+    z = axis + 1j * axis[:, None] - math.sqrt(2) * frame.alpha
+    z = math.cosh(size) * z - cmath.rect(math.sinh(size), angle) * z.conj()
+    near, (values, sigma) = np.abs(z) < fit.limit, np.zeros((2, *z.shape))
+    values[near], sigma[near] = _with_errors(fit, 0, z[near].real, z[near].imag)
+    return Reference(axis, frozen(values), frozen(sigma))
+
+
+@one_thread()
+def _with_errors(fit: MaxLik, loss: float, q: Floats, p: Floats) -> tuple[Floats, Floats]:
+    """W after that loss, and its error from a few replicas."""
+    likelihood = coarse_likelihood(fit.summary, len(fit.rho), fit.efficiency, fit.limit)
     rng = np.random.default_rng(0)
     counts = np.array([likelihood.resampled(rng) for _ in range(_REPLICAS)])
-    start = warm_start(fit.rho, summary.samples)
+    start = warm_start(fit.rho, fit.summary.samples)
     replicas = maximise(likelihood.cells, counts, start, _REPLICA_GAP).rho
-    detected = [fock.with_loss(rho, loss) for rho in (fit.rho, *replicas)]
-    values, *others = (fock.wigner(rho, axis, axis[:, None]) for rho in detected)
-    sigma = np.sqrt(np.mean((others - values) ** 2, axis=0))
-    marginals = _marginals(detected[0], summary) if misfit_warnings(fit) else None
-    return Reference(axis, frozen(values), frozen(sigma), marginals=marginals)
+    kept = np.eye(len(fit.rho), dtype=bool)
+    variances = np.mean(np.abs(replicas - fit.rho) ** 2, axis=0)
+    noise = np.minimum(variances, _LARGEST_VARIANCE / (likelihood.total * fit.total_efficiency**2))
+    clear = np.abs(fit.rho) ** 2 > _COHERENT * noise
+    kept |= clear[~kept].any()
+    states = (fock.with_loss(rho * kept, loss) for rho in (fit.rho, *replicas))
+    values, *others = (fock.wigner(rho, q, p) for rho in states)
+    return values, np.sqrt(np.mean((others - values) ** 2, axis=0))
 
 
 def _marginals(rho: Complexes, summary: Summary) -> tuple[Floats, Floats]:

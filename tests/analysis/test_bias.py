@@ -72,7 +72,7 @@ def test_an_offset_is_not_blamed_on_the_orders():
         (ht.states.Coherent(7 + 3j), 12, "backprojection", []),
         (ht.states.Squeezed(14, rotation=0.4), 12, "series", ["too-few-phases"]),
         (ht.states.Cat(6.5), 8, "series", ["too-few-phases"]),
-        (ht.states.Thermal(40), 12, "series", []),
+        (ht.states.Cat(6.5), None, "series", []),
     ],
     ids=range(5),
 )

@@ -56,10 +56,12 @@ def test_real_negativity_survives_few_phases():
 
 @pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")
 def test_a_gap_in_the_phases_does_not_make_two_classical_blobs_negative():
-    report = ht.assess(ht.series(blobs(2, 1, np.radians([-30, -15, 0, 15, 30]))))
+    data = blobs(2, 1, np.radians([-30, -15, 0, 15, 30]))
+    report = ht.assess(ht.series(data))
     assert report.w00 < -10 * report.w00_sigma
     assert not report.negativity.significant
-    assert "No significant negativity" in str(report.negativity)
+    assert "cannot be judged" in str(report.negativity)  # one blob's samples follow the other's
+    assert "No significant negativity" in str(negativity(data.summary))
     assert any("draws a round state" in sentence for sentence in report.warnings)
 
 
@@ -144,3 +146,8 @@ def test_the_verdict_itself_says_when_no_state_fits():
 def test_a_state_beyond_the_likelihood_gets_no_false_comfort():
     found = verdict_of(ht.states.Cat(7).sample(5000, 0))
     assert str(found) == "Negativity cannot be judged for a state of so many photons."
+
+
+def test_a_bright_coherent_state_is_judged_once_its_displacement_is_undone():
+    found = verdict_of(ht.states.Coherent(7 + 3j).sample(5000, 0))
+    assert str(found).startswith("No significant negativity")

@@ -31,7 +31,9 @@ def mean_score(state, scores, blocks, calibration):
 
 
 @pytest.mark.parametrize("calibration", [Calibration(), Calibration(1.03, 0.04)])
-@pytest.mark.parametrize("phases", [3, [-0.9, 0.2, 0.5, 4.0], np.linspace(1, 3, 20_000)], ids=range(3))
+@pytest.mark.parametrize(
+    "phases", [3, [-0.9, 0.2, 0.5, 4.0], np.linspace(1, 3, 20_000)], ids=range(3)
+)
 def test_no_state_with_positive_W_expects_a_score_above_one(phases, calibration):
     blocks = split(STATE.sample(20_000, 0, phases))
     scores = Scoring(blocks, len(SHARES) - 1, Calibration()).scores(calibration)
@@ -53,7 +55,10 @@ def test_each_sample_is_whole_and_in_one_block(phases):
 
 def test_only_one_sample_of_a_heterodyne_shot_counts():
     data = STATE.sample(2000, 0)
-    assert split(ht.Quadratures(data.x, data.theta, origin=Origin(efficiency=0.5))).counts.sum() == 1000
+    assert (
+        split(ht.Quadratures(data.x, data.theta, origin=Origin(efficiency=0.5))).counts.sum()
+        == 1000
+    )
 
 
 def test_an_offset_keeps_its_sign_over_a_whole_turn():

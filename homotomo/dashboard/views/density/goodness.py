@@ -72,14 +72,13 @@ def _fit(scene: Scene, method: str) -> tuple[Html, list[Any]]:
         rendered(marginals, "Marginals at each phase: measured (dots) and fitted", 340),
         rendered(
             residuals,
-            "Residuals: measured − fitted",
+            "Measured − fitted, in standard errors",
             340,
             color="residual",
             line_color=None,
             colorbar=True,
             cmap=list(colours.palette(True, scene["dark"])),
             clim=(-5, 5),
-            clabel="standard errors",
             colorbar_opts={"width": 12},
         ),
     ]

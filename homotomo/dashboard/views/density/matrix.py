@@ -84,14 +84,12 @@ def _matrix(scene: Scene, method: str) -> tuple[Html, list[Any]]:
         rendered(
             hv.Image((n, n, size), ["n", "m"], "magnitude"),
             "Magnitude of ⟨m|ρ|n⟩",
-            clabel="|ρ|",
             cmap=list(colours.palette(False, False)),
             **look,
         ),
         rendered(
             hv.Image((n, n, phase), ["n", "m"], "degrees"),
-            "Phase, where the magnitude is not small",
-            clabel="degrees",
+            "Phase in degrees, where |ρ| is not small",
             cmap=list(interp_palette(_CYCLE, 72)),
             clim=(-180, 180),
             **look,
