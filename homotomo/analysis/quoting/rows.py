@@ -29,10 +29,7 @@ _NAMES = {
     "squeezing_db": "Squeezing",
     "squeezing_angle": "Least noise at θ",
 }
-_UNITS = {
-    "squeezing_db": ("dB below shot noise", "dB above shot noise"),
-    "squeezing_angle": ("rad", ""),
-}
+_UNITS = {"squeezing_db": ("dB below shot noise", "dB above shot noise")}
 
 
 def measured_rows(
@@ -47,18 +44,21 @@ def measured_rows(
     own = _numbers(estimate, target, q, p)
     others = [_numbers(each, target, q, p) for each in _miscalibrated(estimate, efficiency_error)]
     for key, (value, error) in own.items():
-        if key == "squeezing_angle" and math.isnan(value):
+        from_moments = estimate.linear and key not in ("w00", "minimum")
+        method = method_of(estimate, "Moments of the samples" if from_moments else estimate.title)
+        if key == "squeezing_angle":  # which no calibration turns
+            if not math.isnan(value):
+                value, error = math.degrees(value), math.degrees(error)
+                yield Quantity(f"{key}_deg", _NAMES[key], value, method, error, unit="degrees")
             continue
         shifts = np.array([other.get(key, own[key]).value - value for other in others])
-        # Neither the scale nor the zero turns the state, and an angle may wrap round.
-        added = 0 if key == "squeezing_angle" else np.linalg.norm(np.nan_to_num(shifts))
-        from_moments = estimate.linear and key not in ("w00", "minimum")
+        added = np.linalg.norm(np.nan_to_num(shifts))
         unit, opposite = _UNITS.get(key, ("", ""))
         yield Quantity(
             key,
             "Least noise" if key == "squeezing_db" and value < 0 else _NAMES[key],
             value,
-            method_of(estimate, "Moments of the samples" if from_moments else estimate.title),
+            method,
             math.hypot(error, added),
             unit=f"at ({q:z.2f}, {p:z.2f})" if key == "minimum" else unit,
             opposite=opposite,

@@ -11,6 +11,7 @@ from homotomo.dashboard.runtime.parts import Part, View
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.views.density.goodness import GoodnessView
 from homotomo.dashboard.views.density.matrix import MatrixView
+from homotomo.dashboard.views.density.model import ModelView
 from homotomo.dashboard.views.density.table import TableView
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.controls import segmented
@@ -19,7 +20,12 @@ from homotomo.dashboard.widgets.controls import segmented
 class DensityView:
     def __init__(self, store: Store, updater: Updater) -> None:
         self._matrix = MatrixView()
-        self._views: list[View] = [TableView(store, updater), self._matrix, GoodnessView()]
+        self._views: list[View] = [
+            TableView(store, updater),
+            ModelView(store, updater),
+            self._matrix,
+            GoodnessView(),
+        ]
         choice = plots.row(segmented(store, "matrix", margin=(6, 0)))
         store.settings.param.watch(partial(_ask_for_method, store.settings), "matrix")
         self.panel = plots.stack(choice, *(view.panel for view in self._views))
