@@ -68,7 +68,7 @@ class Cells:
         np.matmul(_by_band(series), self._products.swapaxes(-1, -2), out=_by_band(bands))
         parts = bands.reshape(len(bands), -1).take(self._from_bands, axis=1)
         parts *= self._signs
-        return parts.view(np.complex128).reshape(*weights.shape[:-2], dim, dim)
+        return np.asarray(parts.view(np.complex128).reshape(*weights.shape[:-2], dim, dim))
 
 
 def bin_basis(dim: int, edges: Floats) -> Floats:

@@ -38,7 +38,7 @@ class Frame(NamedTuple):
         sizes, powers = sums[:, 0], (sums / np.maximum(sums[:, :1], 1e-300)).T
         first = np.column_stack([np.cos(angles), np.sin(angles)])
         second = np.column_stack([np.ones_like(angles), np.cos(2 * angles), np.sin(2 * angles)])
-        variances, squeezes = np.ones_like(angles), np.count_nonzero(sizes) >= len(second.T)
+        variances, squeezes = np.ones_like(angles), int(np.count_nonzero(sizes)) >= len(second.T)
         for _ in range(_REWEIGHTINGS):
             centre, centre_chi_square = _least_squares(first, powers[1], sizes / variances)
             mean = first @ centre
@@ -64,9 +64,9 @@ class Frame(NamedTuple):
         rows, nodes = np.nonzero(lab.counts * (np.abs(lab.x) <= limit))
         steps = np.rint((lab.x[nodes] - means[rows]) / np.abs(stretched)[rows] / _NODE)
         x, columns = np.unique(steps, return_inverse=True)
-        counts = np.bincount(rows * x.size + columns, lab.counts[rows, nodes], u.size * x.size)
+        summed = np.bincount(rows * x.size + columns, lab.counts[rows, nodes], u.size * x.size)
         angles = lab.phases.angles + np.angle(stretched / u)
-        counts = counts.reshape(u.size, x.size).astype(np.float64)
+        counts = summed.reshape(u.size, x.size).astype(np.float64)
         sizes = lab.phases.membership @ counts.sum(axis=1)
         phases = dataclasses.replace(lab.phases, angles=angles, step=0.0, sizes=sizes)
         return Summary(_NODE * x, counts, phases, efficiency=lab.efficiency)

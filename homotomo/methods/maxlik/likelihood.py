@@ -69,7 +69,7 @@ class Likelihood:
     @property
     def nbytes(self) -> int:
         """The memory held, apart from tables that are shared."""
-        return 2 * self._split.nbytes + self.counts.nbytes + self.cells.nbytes
+        return int(2 * self._split.nbytes + self.counts.nbytes + self.cells.nbytes)
 
     def value(self, rho: Complexes) -> Floats:
         """The log-likelihood, shape (...), of each ρ in an array of shape (..., dim, dim)."""

@@ -54,7 +54,7 @@ class Shrinkage:
     @property
     def nbytes(self) -> int:
         """The memory held."""
-        return self._bases.nbytes + self._noise.nbytes
+        return int(self._bases.nbytes + self._noise.nbytes)
 
     def applied(self, rho: Complexes) -> Complexes:
         """The state nearest to the shrunk `rho`, which is the fit or another with its noise."""
