@@ -57,7 +57,7 @@ def stored_npy(source: Source, start: int = 0) -> Stored | None:
         header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
         shape, fortran, dtype = header(stream)
         if dtype.names and version >= (3, 0):  # its names are UTF-8, and were read as Latin-1
-            dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
+            dtype = np.dtype([(n.encode("latin-1").decode(), *rest) for n, *rest in dtype.descr])
         if dtype.hasobject:
             return None
         return Stored.packed(source, stream.tell(), dtype, shape, fortran)

@@ -46,6 +46,18 @@ def test_headers(case, separator):
     assert_columns(columns(content), {first: THETA[:30], second: X[:30]})
 
 
+@pytest.mark.parametrize("encoding", ["cp1253", "shift_jis", "gbk"])
+def test_a_unit_in_another_code_page_leaves_the_names(encoding):
+    content = text(THETA, X, top="Phase,X\nπ,V\nLO scan,run A\n").encode(encoding)
+    assert [column.name for column in table(content).columns] == ["Phase", "X"]
+    assert table(content, encoding=encoding).columns[0].unit == "π"
+
+
+def test_a_stray_byte_leaves_utf8_alone():
+    content = text(THETA, X, top="θ (π),X\n").encode() + b"# \xff\n"
+    assert table(content).columns[0].name == "θ (π)"
+
+
 def test_further_rows_of_a_header_are_kept():
     found = table(text(THETA, X, top="A,B\nV,V\n30 deg,60 deg\nMonday,\n")).columns
     assert [column.comment for column in found] == ["30 deg\nMonday", "60 deg"]

@@ -165,6 +165,12 @@ def test_matlab_ascii():
     assert_columns(columns({"a.mat": content}), {0: THETA, 1: X})
 
 
+@pytest.mark.filterwarnings("ignore:Stored array in format 3.0")
+def test_greek_names_of_numpy_fields():
+    content = files.npy(np.rec.fromarrays([X, THETA], names="x,θ"))
+    assert_columns(columns(content), {"x": X, "θ": THETA})
+
+
 def test_groups_share_out_their_lone_numbers():
     content = files.npz(**{"a/x": X, "a/theta": 0, "b/x": -X, "b/theta": 30, "gain": 2})
     assert [(found.sheet, found.scalars) for found in tables(content)] == [

@@ -92,9 +92,9 @@ def _find_encoding(start: bytes, stated: str | None) -> tuple[str, tuple[str, ..
             "it is neither text nor a format that can be read.",
             Remedy("Save it as CSV, .xlsx, .npy, .npz, .mat or HDF5"),
         )
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    faults, signs = text.count("\ufffd"), len(re.findall(r"[^\x00-\x7f\ufffd]", text))
+    if faults > signs:  # a code page's bytes are rarely valid UTF-8, and a stray byte is only one
         # Digits are the same in every code page, so a wrong one can only garble names.
         return "cp1252", ("The text is not UTF-8, and was read as Windows-1252.",)
     return "utf-8", ()

@@ -15,7 +15,8 @@ _OTHER = (
     r"|n/?a|norm\w*\.?|units?|sequence|-+|1"
 )
 _WORDING = r"(?:in |units of |[x×*/] ?){{0,2}}(?:{0})(?:[ /*]+(?:{0}|units))?"
-_UNIT = re.compile(r"[(\[].*[)\]]|" + _WORDING.format(f"{_ANGLE}|{_OTHER}"), re.I)
+_GARBLED = "[\x80-\xff\u0152-\u0192\u2013-\u2122\ufffd]{1,3}"  # a sign read in the wrong code page
+_UNIT = re.compile(r"[(\[].*[)\]]|" + _WORDING.format(f"{_ANGLE}|{_OTHER}|{_GARBLED}"), re.I)
 _TELLING = re.compile(_WORDING.format(f"{_ANGLE}|m?v|volts?"), re.I)
 _BRACKETED = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _COMMENT_SIGN = re.compile(r"^\s*[#%!/]+ *(columns?\s*:)?", re.I)
