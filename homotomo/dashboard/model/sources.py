@@ -1,9 +1,11 @@
 """Where a page's samples come from: a recipe for simulated ones, or a measurement."""
 
 import math
+import os
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from homotomo.dashboard.model.settings import setting_name
@@ -116,18 +118,22 @@ class Measurement:
         return self.data
 
 
-def measure(files: Files) -> Measurement:
-    """Read and check files. Every failure is a `ReadError`."""
+def measure(files: Files, gauge: Path | None = None) -> Measurement:
+    """Read and check files. Every failure is a `ReadError`.
+
+    A long reading keeps the file `gauge` as many bytes long as it has done percent.
+    """
+    progress = (lambda share: os.truncate(gauge, int(100 * share))) if gauge else None
     preview: Preview = Preview()
     view: dict[str, object] = {}
     try:
         given = files.vacuum or files.options or files.dark or files.mode
         if saved := saved_among(files.signal, options_given=bool(given)):
-            data, view = saved.data, _view_of(saved)
+            data, view, preview = saved.data, _view_of(saved), Preview(plan=saved.data.origin.plan)
         else:
             options = ReadOptions(**files.options)
-            reading = read(files.signal, options, files.vacuum, files.dark, files.mode)
-            data, preview = reading.data, reading.preview
+            reading = read(files.signal, options, files.vacuum, files.dark, files.mode, progress)
+            data, preview = reading.data, replace(reading.preview, plan=reading.data.origin.plan)
         require_calibrated(data)
         choose_series(data.summary)  # refuses samples that no method can use
         return Measurement(data, check(data), preview, view)

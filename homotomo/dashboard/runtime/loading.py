@@ -1,23 +1,29 @@
 """Uploads. They are read in another process, and a failure leaves the last measurement in place."""
 
+import asyncio
+import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import panel_material_ui as pmui
-
+from homotomo.dashboard.model import editing
 from homotomo.dashboard.model.link import from_query
 from homotomo.dashboard.model.settings import ORDERS
 from homotomo.dashboard.model.sources import Files, Measurement, measure
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.model.wording import said
+from homotomo.dashboard.model.wording import refusal
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.markup import hint
-from homotomo.reading import ReadError, Source
-from homotomo.reading.limits import MAX_UPLOAD_BYTES
+from homotomo.dashboard.widgets.uploads import Upload
+from homotomo.reading import Preview, ReadError, Source
+from homotomo.reading.raw.examples import Example
+from homotomo.support.validation import InputError
+
+_PROGRESS_SECONDS = 0.5
 
 
 class Loader:
@@ -26,81 +32,83 @@ class Loader:
     def __init__(self, store: Store, updater: Updater) -> None:
         self._store, self._updater = store, updater
 
-    def uploader(
-        self, label: str, tooltip: str, take: Callable[[list[Source]], None], **options: Any
-    ) -> Any:
-        """A button that hands the files chosen to `take`."""
-        widget = pmui.FileInput(
-            label=label,
-            uploaded_label=label,
-            description=f"{label}. {tooltip}",
-            multiple=True,
-            max_total_file_size=MAX_UPLOAD_BYTES,
-            chunk_size=2**21,
-            margin=(6, 10),
-            sx={"&:focus-within": {"outline": "2px solid", "outlineColor": "text.primary"}},
-            **options,
-        )
-
-        def arrived(event: Any) -> None:
-            if event.new:
-                files = [Source(*pair) for pair in zip(widget.filename, event.new, strict=True)]
-                widget.clear()  # or the same file could not be sent twice
-                take(files)
-
-        widget.param.watch(arrived, "value")
-        return widget
-
     def change(self, **changes: Any) -> None:
-        """Read the same files again with another `vacuum` record or other `options`."""
-        self._read(replace(self._store.files, **changes))
+        """Read the same measurement again with other files or `options`."""
+        self.read(replace(self._store.files, **changes))
 
-    def take_signal(self, signal: list[Source]) -> None:
+    def take_upload(self, upload: list[Source]) -> None:
         """Read new files."""
-        # What was stated about earlier files must not be applied to these unseen.
-        before = self._store.files
-        self._read(Files(signal) if before.signal else replace(before, signal=signal))
+        self.read(editing.with_upload(self._store.files, upload))
+
+    def try_example(self, example: Example) -> None:
+        """Simulate a lab's files, and read them."""
+
+        async def simulate() -> None:
+            say = self._updater.sayer("example")
+            try:
+                async with workers.DATA.turn(say):
+                    say("Simulating the files…")
+                    signal = await workers.DATA.in_process(example.files)
+            finally:
+                say("")
+            await self._updater.apply(
+                lambda: self.read(Files(signal, options=dict(example.options)))
+            )
+
+        self._updater.spawn(simulate())
 
     def go_back(self) -> None:
         """Give up on files that could not be read, and return to those of the measurement."""
         store = self._store
         store.param.update(files=store.read_from, preview=store.measurement.preview, problems=())
 
-    def _read(self, files: Files) -> None:
+    def read(self, files: Files) -> None:
+        """Make `files` the page's own, and read them unless there are none."""
         self._store.param.update(files=files, problems=())
         if files.signal:
             self._updater.spawn(self._reading(files))
+        else:
+            self._store.param.update(measurement=None, read_from=files, preview=Preview())
 
     async def _reading(self, files: Files) -> None:
         say = self._updater.sayer(f"reading {id(files)}")
-        outcome: Measurement | ReadError
+        outcome: Measurement | InputError
         try:
             async with workers.DATA.turn(say):
                 if files is not self._store.files:
                     return
-                say("Reading the files…")
-                outcome = await workers.DATA.in_process(measure, files)
-        except ReadError as error:
+                outcome = await _measured(files, say)
+        except InputError as error:
             outcome = error
         finally:
             say("")
         await self._updater.apply(lambda: self._finish(files, outcome))
 
-    def _finish(self, files: Files, outcome: Measurement | ReadError) -> None:
+    def _finish(self, files: Files, outcome: Measurement | InputError) -> None:
         store = self._store
         if files is not store.files:
             return
-        if isinstance(outcome, ReadError):
-            kept = (
-                ("The pictures still show the earlier measurement.",) if store.measurement else ()
-            )
-            store.param.update(
-                preview=outcome.preview, problems=(" ".join((said(outcome), *kept)),)
-            )
-            if outcome.preview.columns:
-                store.settings.tab = "data"
+        if isinstance(outcome, Measurement):
+            open_measurement(store, files, outcome)
             return
-        open_measurement(store, files, outcome)
+        kept = "The pictures still show the earlier measurement." * bool(store.measurement)
+        preview = outcome.preview if isinstance(outcome, ReadError) else Preview()
+        store.settings.source = "measured"  # where the files and their remedies are on show
+        if preview.columns:
+            store.settings.tab = "data"
+        store.param.update(preview=preview, problems=(refusal(outcome, kept),))
+
+
+async def _measured(files: Files, say: Callable[[str], None]) -> Measurement:
+    """The worker process tells how far it has got by the length of a file, a byte a percent."""
+    say("Reading the files…")
+    with tempfile.TemporaryDirectory(prefix="homotomo-") as folder:
+        (gauge := Path(folder) / "progress").touch()
+        job = asyncio.ensure_future(workers.DATA.in_process(measure, files, gauge))
+        while not (await asyncio.wait([job], timeout=_PROGRESS_SECONDS))[0]:
+            if percent := gauge.stat().st_size:
+                say(f"Reading the files… {percent} %")
+        return job.result()
 
 
 def upload_panel(store: Store, loader: Loader) -> Any:
@@ -112,18 +120,23 @@ def upload_panel(store: Store, loader: Loader) -> Any:
             files = store.read_from
             saved = f", as saved in {files.signal[0].name}" if files.is_saved_analysis else ""
             name.show(hint(f"{measurement.name}: {len(measurement.data):,} samples{saved}"))
+        else:
+            name.show("")
 
     store.param.watch(follow, "measurement")
     follow()
     tooltip = "Choose or drop tables, arrays, one file for each phase, a zip, or a saved analysis."
-    upload = loader.uploader(
-        "Upload files", tooltip, loader.take_signal, sizing_mode="stretch_width"
-    )
+    upload = Upload("Upload files", tooltip, loader.take_upload, sizing_mode="stretch_width")
     return plots.stack(upload, name)
 
 
 def open_measurement(store: Store, files: Files, measurement: Measurement) -> None:
-    """Show a measurement: at the settings saved with it, or else at the automatic ones."""
+    """Show a measurement: at the settings saved with it, or else at the automatic ones.
+
+    The same measurement, read again with other files or options, keeps the orders that it had.
+    """
+    is_reread = store.measurement is not None and files.id == store.read_from.id
+    is_reread = is_reread and store.settings.source == "measured"
     store.param.update(
         measurement=measurement, files=files, read_from=files, preview=measurement.preview
     )
@@ -131,5 +144,5 @@ def open_measurement(store: Store, files: Files, measurement: Measurement) -> No
         values, problems = from_query(measurement.view, "the saved analysis")
         store.settings.restore(values | {"source": "measured", "tab": "explore"})
         store.problems = tuple(problems)
-    else:
+    elif not is_reread:
         store.settings.adopt({"source": "measured", "automatic": ORDERS, "cutoff": 0})

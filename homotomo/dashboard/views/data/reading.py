@@ -1,127 +1,134 @@
-"""What the reader made of the files, and the options that correct it."""
+"""The files of a measurement: where to drop them, what was made of them, and how to correct it."""
 
-import contextlib
 from functools import partial
 from typing import Any
 
-import panel_material_ui as pmui
-import param
-
+from homotomo.dashboard.model import editing
+from homotomo.dashboard.model.sources import Files
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.loading import Loader
 from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.doubts import Doubts
+from homotomo.dashboard.views.data.options import Options
+from homotomo.dashboard.views.data.plan import PlanTable
 from homotomo.dashboard.widgets import plots
+from homotomo.dashboard.widgets.actions import Actions, action
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.controls import button, shown_when, widget_for
-from homotomo.dashboard.widgets.markup import hint, joined, sentences, table, tag
-from homotomo.reading import ReadOptions
-from homotomo.reading.limits import MAX_UPLOAD_BYTES
+from homotomo.dashboard.widgets.markup import hint, joined, table, tag
+from homotomo.dashboard.widgets.uploads import Upload
+from homotomo.library.examples import EXAMPLES
+from homotomo.reading import Source
 
-_UNSTATED = "As detected"
-_UNREAD = "These files are not read yet. The options below apply to them."
-_EARLIER = " The pictures and the checks are still those of the earlier measurement."
-_INVITATION = (
-    "Upload text tables, .xlsx, .npy, .npz, .mat or HDF5 files, or a zip of them, up to "
-    f"{MAX_UPLOAD_BYTES / 1e9:g} GB. Raw volts or counts need a vacuum record as well."
+_FORMATS = (
+    "Text tables, spreadsheets, NumPy, MATLAB, HDF5 and oscilloscope files, a folder or a zip. "
+    "Volts or counts need a vacuum record as well."
 )
+_EARLIER = "The pictures and the checks are still those of the earlier measurement."
+_UPLOADS = {
+    "signal": ("Add files", "More files of this measurement, or an index of their phases."),
+    "vacuum": (
+        "Upload a vacuum record",
+        "Samples taken with the signal blocked, which set the scale and the zero of x.",
+    ),
+    "dark": (
+        "Upload a dark record",
+        "Traces taken with no light, which show the electronic noise.",
+    ),
+    "mode": ("Upload a mode", "A file of weights, one for each point of a segment."),
+}
 
 
 class Reading:
-    """Follows the store and not the scene, since it matters most when nothing could be read."""
+    """Follows the store and not the scene, since it matters most when nothing could be read.
+
+    Attributes:
+        invitation: the drop zone and the examples, while there are no files on show.
+        panel: the plan, its doubts and the options.
+        details: the notes, and the top of a file.
+    """
 
     def __init__(self, store: Store, updater: Updater) -> None:
         self._store, self._loader = store, Loader(store, updater)
-        self._understood, self._preview = Text(), Text()
-        self._following = False
-        names = [name for name in ReadOptions.param if name != "name"]
-        self._widgets = {name: self._option(name) for name in names}
-        vacuum = self._loader.uploader(
-            "Upload a vacuum record",
-            "Samples taken with the signal blocked, which set the scale and the zero of x.",
-            lambda files: self._loader.change(vacuum=files),
-            variant="outlined",
-            size="small",
-        )
-        self._forget = button(
-            "Remove the vacuum record",
-            "Read the files without it.",
-            lambda: self._loader.change(vacuum=()),
-        )
-        self._offset = button(
-            "Remove the offset",
-            ReadOptions.param.remove_offset.doc,
-            partial(self._state, "remove_offset", True),
-            variant="contained",
-        )
-        self._back = button(
-            "Back to the earlier measurement",
-            "Give up on these files and options.",
-            self._loader.go_back,
-            variant="contained",
-        )
+        self._plan = PlanTable(store, self._loader)
+        self._doubts = Doubts(store, updater, margin=(0, 10))
+        self._notes, self._preview = Text(), Text()
+        self._buttons = Actions(self._leave, margin=(4, 10))
+        self._uploads = {
+            group: Upload(label, tooltip, partial(self._add, group), margin=(6, 0, 6, 10))
+            for group, (label, tooltip) in _UPLOADS.items()
+        }
         self._controls = plots.stack(
-            plots.row(vacuum, self._forget, self._offset),
-            plots.grid_of(*self._widgets.values(), least=200, **{"align-items": "center"}),
+            plots.row(*self._uploads.values()), Options(store, self._loader).panel
         )
-        body = plots.stack(
-            plots.grid_of(self._understood, self._preview, least=380, gap="4px 24px"),
-            self._back,
-            self._controls,
+        self.invitation = self._invitation()
+        self.panel = plots.stack(
+            self._plan.panel, self._doubts.panel, self._controls, self._buttons
         )
-        self.panel = shown_when(body, [store.settings], lambda: store.settings.source == "measured")
+        self.details = plots.grid_of(
+            self._notes, self._preview, least=480, gap="4px 24px", margin="0 10px"
+        )
         store.param.watch(self._follow, ["files", "preview", "measurement"])
+        store.settings.param.watch(self._follow, "source")
         self._follow()
 
-    def _option(self, name: str) -> Any:
-        declared = ReadOptions.param[name]
-        if isinstance(declared, param.Selector):
-            options = [_UNSTATED, *filter(None, declared.objects)]
-            widget = widget_for(declared, _UNSTATED, options=options)
-        else:
-            widget = widget_for(declared, False if isinstance(declared, param.Boolean) else "")
-        widget.param.watch(lambda event: self._state(name, event.new), "value")
-        return widget
+    def _invitation(self) -> Any:
+        zone = Upload(
+            "Drop your files here",
+            _FORMATS,
+            self._loader.take_upload,
+            zone=True,
+            sizing_mode="stretch_width",
+        )
+        buttons = (action(example.label, key) for key, example in EXAMPLES.items())
+        html = hint("Or try simulated files:") + tag("div", *buttons, kind="buttons")
+        examples = Actions(
+            lambda key: self._loader.try_example(EXAMPLES[key]), html, margin=(4, 10)
+        )
+        return plots.stack(zone, examples)
 
-    def _state(self, name: str, value: Any) -> None:
-        if self._following:
-            return
-        if isinstance(ReadOptions.param[name], param.Number):
-            with contextlib.suppress(ValueError):  # the reader says what is wrong with it
-                value = float(value)
-        options = self._store.files.options | {name: value}
-        if value is False or value in ("", _UNSTATED):
-            del options[name]
-        self._loader.change(options=options)
+    def _add(self, group: str, upload: list[Source]) -> None:
+        self._loader.read(editing.with_added(self._store.files, group, upload))
+
+    def _leave(self, where: str) -> None:
+        if where == "back":
+            self._loader.go_back()
+        else:
+            self._loader.read(Files())
 
     def _follow(self, *_: object) -> None:
-        files, preview, measurement = (
-            self._store.files,
-            self._store.preview,
-            self._store.measurement,
-        )
-        self._following = True
-        for name, widget in self._widgets.items():
-            if isinstance(widget, pmui.Switch):
-                widget.value = bool(files.options.get(name))
-            elif isinstance(widget, pmui.Select):
-                stated = getattr(ReadOptions(**{name: files.options.get(name)}), name)
-                widget.value = stated or _UNSTATED
-            else:
-                widget.value = str(files.options.get(name, ""))
-        self._following = False
+        store = self._store
+        files, preview, measurement = store.files, store.preview, store.measurement
+        on_show = store.settings.source == "measured" and bool(files.signal)
+        self.invitation.visible = not on_show
+        self.panel.visible = self.details.visible = on_show
+        if not on_show:
+            return
+        current = measurement is not None and store.read_from is files
+        earlier = measurement is not None and not current
+        origin = measurement.data.origin if current else None
+        title = tag("h3", "How the files were read" if current else "These files are not read yet")
+        self._plan.show(joined([title, hint(_EARLIER)] if earlier else [title]))
+        self._doubts.show(origin.warnings if origin else ())
 
-        current = measurement is not None and self._store.read_from is files
         self._controls.visible = not files.is_saved_analysis
-        self._forget.visible = bool(files.vacuum)
-        self._offset.visible = current and measurement.report.has_offset
-        self._back.visible = measurement is not None and not current
-        if current:
-            origin = measurement.data.origin
-            said = joined([sentences(origin.notes, "note"), sentences(origin.warnings, "warning")])
-        elif files.signal:
-            said = hint(_UNREAD + _EARLIER * (measurement is not None))
-        else:
-            said = hint(_INVITATION)
-        self._understood.show(joined([tag("h3", "What was understood"), said]))
+        self._uploads["dark"].visible = any(
+            map(files.options.get, ("traces", "scan", "heterodyne"))
+        )
+        self._uploads["mode"].visible = files.options.get("traces") == "segments"
+        back = action(
+            "Back to the earlier measurement", "back", "Give up on these files and options."
+        )
+        anew = action(
+            "Start again", "anew", "Close these files, to drop others or to try an example."
+        )
+        self._buttons.show(tag("div", *[back] * earlier, anew, kind="buttons"))
+
+        notes = (
+            [tag("h3", "What was understood"), *(tag("p", note) for note in origin.notes)]
+            if origin
+            else []
+        )
+        self._notes.show(joined(notes))
+        self._notes.visible = bool(notes)
         top = [tag("h3", f"The top of {preview.file}"), table(preview.columns, preview.rows)]
         self._preview.show(joined(top) if preview.columns else "")

@@ -12,30 +12,34 @@ from homotomo.dashboard.model.sources import Measurement
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.parts import Lane, Part
 from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.doubts import Doubts
 from homotomo.dashboard.views.data.reading import Reading
+from homotomo.dashboard.views.data.traces import TracePanel
 from homotomo.dashboard.widgets import colours, plots
-from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import shown_when
 from homotomo.dashboard.widgets.drawings import Gallery, rendered
-from homotomo.dashboard.widgets.markup import Html, hint, joined, sentences, tag
+from homotomo.dashboard.widgets.markup import Html, hint, joined, tag
 from homotomo.data.checks import check
+from homotomo.support.doubts import Doubt
 
 _PHASE = "phase θ (degrees)"
 _CLEAN = "No sign of an impossible scale, an offset, clipping, drift or a gap in the phases."
 _UNCALIBRATED = "Only a vacuum record can confirm the scale: too large a one looks like noise."
+_HEIGHT = 210
+_Drawn = tuple[tuple[Doubt, ...], Html, Html, list[Any]]
 
 
 class DataView:
     def __init__(self, store: Store, updater: Updater) -> None:
-        self._verdict, self._gallery = Text(), Gallery(380)
-        checks = plots.stack(self._verdict, self._gallery.panel)
+        self._verdict, self._gallery = Doubts(store, updater), Gallery(250)
+        self._traces, reading = TracePanel(store, updater), Reading(store, updater)
+        checks = plots.stack(self._verdict.panel, self._gallery.panel)
+        shown_when(checks, [store, store.settings], lambda: store.has_samples)
         self.panel = plots.stack(
-            Reading(store, updater).panel,
-            shown_when(
-                checks,
-                [store, store.settings],
-                lambda: store.settings.source == "simulated" or store.measurement,
-            ),
+            reading.invitation,
+            plots.grid_of(reading.panel, checks, least=480, gap="4px 24px"),
+            shown_when(plots.stack(self._traces.panel), [store], lambda: store.measurement),
+            reading.details,
         )
 
     def parts(self, scene: Scene) -> Iterator[Part]:
@@ -49,17 +53,19 @@ class DataView:
             self._dim,
             shared=False,
         )
+        yield from self._traces.parts(scene)
 
     def _dim(self) -> None:
-        self._verdict.show(joined([tag("h3", "Checks"), hint("Checking the samples…")]))
+        self._verdict.show((), joined([tag("h3", "Checks"), hint("Checking the samples…")]))
         self._gallery.dim()
 
-    def _show(self, result: tuple[Html, list[Any]]) -> None:
-        self._verdict.show(result[0])
-        self._gallery.show(result[1])
+    def _show(self, result: _Drawn) -> None:
+        doubts, title, hints, figures = result
+        self._verdict.show(doubts, title, hints)
+        self._gallery.show(figures)
 
 
-def _drawn(scene: Scene) -> tuple[Html, list[Any]]:
+def _drawn(scene: Scene) -> _Drawn:
     source = scene.source
     report = source.report if isinstance(source, Measurement) else check(source.samples())
     profile, ink = report.profile, colours.colour(colours.TARGET, scene["dark"])
@@ -94,7 +100,7 @@ def _drawn(scene: Scene) -> tuple[Html, list[Any]]:
         rendered(
             density,
             "Quadrature against phase",
-            230,
+            _HEIGHT,
             xlim=span,
             cmap=list(colours.palette(False, False)),
             colorbar=True,
@@ -102,18 +108,20 @@ def _drawn(scene: Scene) -> tuple[Html, list[Any]]:
             colorbar_opts={"width": 12},
             tools=["hover"],
         ),
-        rendered(coverage, "Phase coverage", 230, xlim=span, color=colours.GUIDE, line_color=None),
         rendered(
-            by_phase("mean", profile.mean, profile.mean_error, 0), "Mean of x", 230, xlim=span
+            coverage, "Phase coverage", _HEIGHT, xlim=span, color=colours.GUIDE, line_color=None
+        ),
+        rendered(
+            by_phase("mean", profile.mean, profile.mean_error, 0), "Mean of x", _HEIGHT, xlim=span
         ),
         rendered(
             by_phase("variance", profile.variance, profile.variance_error, 0.5),
             "Variance of x (dashed: vacuum)",
-            230,
+            _HEIGHT,
             xlim=span,
         ),
     ]
-    verdict = [sentences(report.warnings, "warning") or hint(_CLEAN)]
+    hints = [] if report.warnings else [hint(_CLEAN)]
     if not scene.simulated and not scene.scale_error:
-        verdict.append(hint(_UNCALIBRATED))
-    return joined([tag("h3", f"Checks of {source.name}"), *verdict]), figures
+        hints.append(hint(_UNCALIBRATED))
+    return report.warnings, tag("h3", f"Checks of {source.name}"), joined(hints), figures
