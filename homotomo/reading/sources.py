@@ -246,18 +246,3 @@ def _told_apart(sources: list[Source]) -> list[Source]:
         for s in sources
         if isinstance(s.content, Path)
     ]
-
-
-# Until their users import these from the registry.
-DATA_SUFFIXES = (
-    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".xlsx", ".xlsm", ".lvm"),
-    *(".npy", ".npz", ".mat", ".h5", ".hdf5", ".hdf", ".trc", ".wfm", ".bin", ".tdms"),
-)
-
-
-def sources_at(paths: PathLike | Iterable[PathLike]) -> list[Source]:
-    return files_at(paths, DATA_SUFFIXES)
-
-
-def unpacked(sources: Sequence[Source]) -> list[Source]:
-    return unzipped(sources, DATA_SUFFIXES)

@@ -1,8 +1,8 @@
 """One table at a time: its signal, its vacuum noise, and what is not used."""
 
 import re
-from collections import Counter
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from homotomo.reading.options import ReadOptions
 from homotomo.support.doubts import Remedy, Severity
 from homotomo.support.validation import InputError
 
+_MOST_LOSSES = 3  # unread variables that a refusal names, since one of them may be what is missing
 _MOST_LABELS = 20  # in a text column that sorts the rows into kinds
 
 
@@ -26,7 +27,7 @@ def add_signal(plan: Plan, table: Table) -> Table:
     """Add the table's samples to the plan. Returns it as it was split into columns."""
     plan.show(table)
     try:
-        table = _with_stated_number(plan, _with_distinct_names(real_part_of(plan, table)))
+        table = _with_stated_number(plan, _with_telling_names(plan, real_part_of(plan, table)))
         if not (found := counted_samples(plan, table)):
             flat, vacuum_rows = _split_by_label(plan, flattened(plan, table, plan.options))
             found = counted_samples(plan, flat) if flat is not table else None
@@ -40,7 +41,9 @@ def add_signal(plan: Plan, table: Table) -> Table:
         list_the_rest(plan, table, "undecided")
         is_one_of_many = table.sheet and not plan.options.sheet and not error.remedies
         choose = [Remedy("Choose one sheet or group", ask=("sheet",))] * bool(is_one_of_many)
-        raise InputError(f"{table.name}: {error.statement}", *error.remedies, *choose) from None
+        lost = "".join(f" {each}" for each in [s for s in table.skipped if s.advice][:_MOST_LOSSES])
+        statement = f"{table.name}: {error.statement}{lost}"
+        raise InputError(statement, *error.remedies, *choose) from None
     return table
 
 
@@ -100,14 +103,23 @@ def _kind(column: Column) -> str:
     return "one value throughout" if values.is_constant(column.values) else ""
 
 
-def _with_distinct_names(table: Table) -> Table:
-    """Columns of one name are told apart by their comments, which may give their phases."""
-    counts = Counter(column.name for column in table.columns)
-    renamed = (
-        replace(c, name=f"{c.name} {c.comment}".strip()) if c.comment and counts[c.name] > 1 else c
-        for c in table.columns
-    )
-    return replace(table, columns=tuple(renamed))
+def _with_telling_names(plan: Plan, table: Table) -> Table:
+    """Another row of the header serves as the names, if it says what they do not."""
+
+    def tell(row: list[str]) -> bool:
+        named = any(names.is_phase(cell) or names.is_quadrature(cell) for cell in row)
+        return named or (len(row) > 1 and names.give_angles([cell for cell in row if cell]))
+
+    stated = plan.options.x_column, plan.options.phase_column
+    own = [column.name for column in table.columns]
+    if tell(own) or any(is_called(name, wanted) for name in own for wanted in stated):
+        return table
+    lines = (column.comment.split("\n") for column in table.columns)
+    for row in zip_longest(*lines, fillvalue=""):
+        if tell(list(row)):
+            pairs = zip(table.columns, row, strict=True)
+            return replace(table, columns=tuple(replace(c, name=n or c.name) for c, n in pairs))
+    return table
 
 
 def _with_stated_number(plan: Plan, table: Table) -> Table:

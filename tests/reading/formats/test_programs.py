@@ -68,6 +68,9 @@ FIXED_PHASES = {
     "records.npy": files.npy(records()),
     "records.h5": files.hdf5({"d": records()}),
     "unflagged.zip": unflagged_zip(),
+    "origin.dat": text(
+        *BY_PHASE, top="A,B,C,D,E,F\nV,V,V,V,V,V\n" + ",".join(f"{d} deg" for d in DEGREES) + "\n"
+    ),
     "blocks.txt": "".join(
         text(x, top=f"# phase = {d} deg\n") for d, x in zip(DEGREES, BY_PHASE, strict=True)
     ),
@@ -101,3 +104,8 @@ def test_a_labview_vacuum_record_in_a_folder_calibrates():
     )
     calibrated = (2 * BY_PHASE - noise.mean()) / (2**0.5 * noise.std(ddof=1))
     assert_holds(data, calibrated, BY_PHASE_THETA, atol=1e-3)
+
+
+def test_a_refusal_says_how_to_save_the_variable_that_mattered():
+    with pytest.raises(ReadError, match="table2struct"):
+        samples(files.mat(theta=THETA) + saved_by.matlab_object("x", "table"))
