@@ -23,6 +23,7 @@ from homotomo.studies.accuracy import Distances, iter_distances
 from homotomo.studies.plan import Study
 from homotomo.studies.scatter import Scatter, iter_bootstrap, iter_monte_carlo
 from homotomo.support.text import plus_minus
+from homotomo.support.validation import InputError
 
 _SIZES = (2000, 5000, 12_500, 32_000, 80_000)
 _STALE = "These results are for earlier samples or settings. Run the study again."
@@ -115,6 +116,8 @@ def _all_samples(scene: Scene) -> object:
 
 
 def _plan_scatter(scene: Scene) -> tuple[Stages, Draw]:
+    if not scene.usable():
+        raise InputError("No study is run while a warning makes these samples unusable.")
     source, methods = scene.source, _methods(scene, ())
     shared = {"points": [(0, 0), scene.point], "K": scene["K"], "seed": scene["seed"]}
     if isinstance(source, Measurement):
