@@ -8,7 +8,8 @@ import pytest
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.address import open_address
 from homotomo.dashboard.views.common.doubts import Doubts
-from homotomo.dashboard.views.common.notes import warnings_of
+from homotomo.dashboard.views.explore.tab import Explore
+from homotomo.dashboard.widgets.components import Text
 from homotomo.support.doubts import Doubt, Remedy, Severity
 from homotomo.support.validation import InputError
 
@@ -59,5 +60,9 @@ def test_a_simulation_has_no_files_to_read_again():
 
 @pytest.mark.parametrize(("hide", "expected"), [("", True), ("series", False)])
 def test_a_hidden_method_raises_no_doubts(hide, expected):
-    scene = asyncio.run(shown(hide=hide)[0].scene(lambda _: None))
-    assert ("disk-too-small" in {doubt.code for doubt in warnings_of(scene)}) == expected
+    store, _ = shown(hide=hide)
+    view = Explore(store, None)
+    for part in view.parts(asyncio.run(store.scene(lambda _: None))):
+        if part.show:
+            part.show(part.compute())
+    assert any("outside L" in text.html for text in view.panel.select(Text)) == expected

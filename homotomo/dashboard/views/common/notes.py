@@ -90,18 +90,6 @@ class Findings:
         self._maps.dim_doubts()
 
 
-def warnings_of(scene: Scene, methods: Sequence[str] | None = None) -> list[Doubt]:
-    """Doubts about the samples and these methods, or those in view. A method's own are named.
-
-    The first call for a data set takes a fit.
-    """
-    if scene.usable():
-        _judge(scene)
-    found = _found(scene, scene.in_view if methods is None else methods)
-    own = (d.headed(METHODS[name].kind.title) for name, doubts in found.own.items() for d in doubts)
-    return list(worst_first((*found.common, *own)))
-
-
 def _judge(scene: Scene) -> Negativity:
     """It takes a fit, which then also serves the doubts about bias and misfit."""
     data = scene.source.data if isinstance(scene.source, Measurement) else None

@@ -16,10 +16,11 @@ from homotomo.dashboard.runtime.parts import Lane, Part, direct
 from homotomo.dashboard.views.common.map_values import is_quick, wigner_limit
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.markup import hint
+from homotomo.dashboard.widgets.markup import hint, joined
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.estimate import MAX_M, MAX_N, Series
 
+_GESTURES = "Click a map to move the cuts, drag a box to zoom, and double-click to zoom out."
 _HEADROOM = 1.15  # over the largest |W|, for noise and the bands
 _DASHES = {"dotted": (2, 3), "dashed": (7, 4), "dash-dotted": (9, 3, 2, 3)}
 
@@ -32,7 +33,7 @@ class Cuts:
 
     Attributes:
         panes: the two plots, for the page to arrange.
-        caption: says which orders are overlaid.
+        caption: says which orders are overlaid, and how the cuts are moved.
     """
 
     def __init__(self) -> None:
@@ -92,7 +93,7 @@ class Cuts:
                 yield Part(f"band {name}", key, whole, show, Lane.SETTLED, waiting=lambda: None)
 
         other = _other_orders(scene)
-        yield direct("overlay caption", (scene["overlay"], other), self._caption)
+        yield direct("overlay caption", (scene["overlay"], other, scene["present"]), self._caption)
         key = (scene.key("series"), where, scene["overlay"]) if other else None
         yield Part("overlay", key, partial(_overlaid, scene, other), self._overlay)
         fits = [scene.key(name) for name in scene.methods if not is_quick(name)]
@@ -121,12 +122,15 @@ class Cuts:
             for curve in curves:
                 curve.paint(colours.colour("series" if name in _DASHES else name, dark))
 
-    def _caption(self, overlay: tuple[str, tuple[int, ...]]) -> None:
-        order, values = overlay
+    def _caption(self, shown: tuple[str, tuple[int, ...], bool]) -> None:
+        order, values, presenting = shown
         listed = ", ".join(
             f"{order} = {v} {dash}" for v, dash in zip(values, _DASHES, strict=False)
         )
-        self.caption.show(hint(f"The series on the cuts: {listed}.") if values else "")
+        lines = [f"The series on the cuts: {listed}."] if values else []
+        if not presenting:
+            lines.append(_GESTURES)
+        self.caption.show(joined(map(hint, lines)))
 
     def _overlay(self, overlaid: list[_Columns]) -> None:
         for name, columns in zip_longest(_DASHES, overlaid):

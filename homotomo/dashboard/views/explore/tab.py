@@ -28,8 +28,8 @@ class Explore:
         self._charts = plots.stack(
             *self._cuts.panes,
             self._noise.panel,
-            self._cuts.caption,
             self._notes.details,
+            self._cuts.caption,
             css_classes=["charts"],
             stylesheets=[_LAYOUT],
         )

@@ -17,7 +17,13 @@ from homotomo.dashboard.runtime.parts import Lane, Part, direct
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.markup import hint
+from homotomo.methods.backprojection.estimate import MAX_KC
 from homotomo.methods.series.estimate import MAX_M, Series
+
+_SIGMAS_SHOWN = 5  # on either side of where a trace settles
+_ORDERS_STEP = 50  # the axis of M grows by so much, so that a drag seldom redraws the trace
+_ORDERS_AHEAD = 5  # and always shows this many beyond the present M
+_USUAL_KC = 16  # the end of its slider
 
 
 class _Drawing(NamedTuple):
@@ -72,7 +78,7 @@ class _TracePlot:
         # The settled end of the trace fills the plot; its wild start would flatten the error band.
         settled, spread = (
             np.median(trace.values[-trace.values.size // 3 :]),
-            5 * trace.sigma[-1] or 0.01,
+            _SIGMAS_SHOWN * trace.sigma[-1] or 0.01,
         )
         ends = settled, settled if exact is None else exact
         plots.set_range(self._plot.x_range, 0, trace.setting[-1])
@@ -89,11 +95,11 @@ class Convergence:
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         point = scene.point if scene["at_cut"] else (0.0, 0.0)
-        top = min(50 * (1 + (scene["M"] + 5) // 50), MAX_M)
+        top = min(_ORDERS_STEP * (1 + (scene["M"] + _ORDERS_AHEAD) // _ORDERS_STEP), MAX_M)
         settings = scene.settings["series"] | {"M": 0}
         series = partial(_against_order, scene, settings, point, top)
         yield from self._series.parts(scene, point, (*settings.items(), top), series)
-        highest = 16 if scene["kc"] <= 16 else 40
+        highest = _USUAL_KC if scene["kc"] <= _USUAL_KC else MAX_KC
         yield from self._cutoff.parts(
             scene, point, highest, partial(_against_cutoff, scene, point, highest)
         )

@@ -22,6 +22,9 @@ from homotomo.states import State
 from homotomo.support.arrays import Floats
 
 _KEY = "Click to choose. ○ now; ★ recommended, just past the least error to cut bias."
+_LEAST_ERROR = 1e-6  # an estimated error can be zero, which a logarithmic scale cannot show
+_ERROR_SPAN = 2, 20  # bounds on the ratio of the scale's ends, which keep good choices apart
+_SIGNAL_SCALE = 1, 30  # from a coefficient as large as its noise to one beyond any doubt
 
 
 class _Table(NamedTuple):
@@ -116,7 +119,7 @@ def _size(scene: Scene) -> tuple[int, int]:
     return N, next(top for top in (50, 100, 200, MAX_M) if top >= min(scene["M"] + 5, MAX_M))
 
 
-def _framed(scene: Scene, N: int, M: int) -> tuple[Series, tuple[int, int]]:
+def _wide_series(scene: Scene, N: int, M: int) -> tuple[Series, tuple[int, int]]:
     """The series up to (N, M), or further if the recommended orders lie beyond; and those."""
     _, best_n, best_m = choose_series(scene.summary, scene["L"])
     N, M = min(max(N, best_n + 3), MAX_N), min(max(M, best_m + 10), MAX_M)
@@ -124,20 +127,21 @@ def _framed(scene: Scene, N: int, M: int) -> tuple[Series, tuple[int, int]]:
 
 
 def _errors(scene: Scene, target: State | None, N: int, M: int) -> _Table:
-    series, best = _framed(scene, N, M)
+    series, best = _wide_series(scene, N, M)
     if target is None:
         title, errors = "Error of the series, estimated from the data", error_map(series)
     else:
         title, errors = "True error of the series", series_distances(series, target)
-    least = max(float(errors.min()), 1e-6)
-    return _Table(title, errors, (least, float(np.clip(errors.max(), 2 * least, 20 * least))), best)
+    least = max(float(errors.min()), _LEAST_ERROR)
+    greatest = least * float(np.clip(errors.max() / least, *_ERROR_SPAN))
+    return _Table(title, errors, (least, greatest), best)
 
 
 def _spectrum(scene: Scene, N: int, M: int) -> _Table:
-    series, best = _framed(scene, N, M)
+    series, best = _wide_series(scene, N, M)
     ratio = np.abs(series.coefficients) / np.maximum(series.coefficient_sigma, 1e-300)
     ratio = np.clip(ratio, 1e-3, 1e6)
-    return _Table("Coefficients against their noise", ratio, (1, 30), best)
+    return _Table("Coefficients against their noise", ratio, _SIGNAL_SCALE, best)
 
 
 class CutoffErrors:
@@ -191,7 +195,7 @@ class CutoffErrors:
         self._estimated.show(columns)
         self._best.show(best)
         plots.set_range(self._plot.x_range, 0, float(columns["x"][-1]))
-        errors = np.maximum(columns["y"], 1e-6)
+        errors = np.maximum(columns["y"], _LEAST_ERROR)
         plots.set_range(
             self._plot.y_range,
             plots.rounded_up(errors.min()) / 2,
