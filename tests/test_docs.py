@@ -42,3 +42,12 @@ def test_links_lead_somewhere(page):
 def test_every_url_parameter_and_state_is_documented():
     page = text_of(ROOT / "docs" / "dashboard.md")
     assert [name for name in {*NAMES, *NAMED} - {"automatic"} if f"`{name}`" not in page] == []
+
+
+def test_the_manual_lists_every_code_of_a_doubt_and_no_other():
+    source = "".join(map(text_of, (ROOT / "homotomo").rglob("*.py")))
+    issued = re.findall(r'[dD]oubt\(\s*"([a-z-]+)"', source)
+    rows = text_of(ROOT / "docs" / "doubts.md").partition("## Codes")[2]
+    listed = set(re.findall(r"`([a-z-]+)`", rows))
+    assert set(issued) - listed == set()
+    assert [code for code in listed if f'"{code}"' not in source] == []
