@@ -2,11 +2,11 @@
 
 import argparse
 import sys
-import time
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import param
+from tqdm import tqdm
 
 from homotomo.cli.wording import flag
 from homotomo.export.saved import Analysis
@@ -15,7 +15,7 @@ from homotomo.reading import ReadOptions, Source
 from homotomo.reading.formats.registry import sources_at
 from homotomo.reading.raw.mode import is_mode_name
 
-_PATIENCE, _BAR_WIDTH = 0.5, 30  # seconds, characters
+_PATIENCE = 0.5  # seconds before a bar appears
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
@@ -58,28 +58,20 @@ def records_of(args: argparse.Namespace) -> dict[str, tuple[Source, ...]]:
 
 def analysis_of(parts: Mapping[str, Sequence[Source]], options: Mapping[str, Any]) -> Analysis:
     """The saved analysis or the samples in `parts`, with a bar while long records are read."""
-    bar = _Bar()
-    try:
-        return loading.analysis_of(parts, options, bar.show if sys.stderr.isatty() else None)
-    finally:
-        bar.clear()
+    with tqdm(
+        desc="Reading traces",
+        total=1.0,
+        bar_format="{l_bar}{bar}|",
+        file=sys.stderr,
+        disable=None,
+        delay=_PATIENCE,
+        leave=False,
+    ) as bar:
+        return loading.analysis_of(parts, options, lambda share: _advance(bar, share))
 
 
-class _Bar:
-    """One line of the terminal, which appears only once the work has taken a moment."""
-
-    def __init__(self) -> None:
-        self._due, self._line = time.monotonic() + _PATIENCE, ""
-
-    def show(self, share: float) -> None:
-        line = f"Reading traces [{'#' * round(_BAR_WIDTH * share):<{_BAR_WIDTH}}] {share:4.0%}"
-        if line != self._line and time.monotonic() >= self._due:
-            self._line = line
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
-
-    def clear(self) -> None:
-        if self._line:
-            print(f"\r{' ' * len(self._line)}\r", end="", file=sys.stderr, flush=True)
+def _advance(bar: "tqdm[NoReturn]", share: float) -> None:
+    bar.update(share - bar.n)
 
 
 def _declarations() -> dict[str, Any]:
