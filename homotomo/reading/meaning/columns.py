@@ -193,7 +193,11 @@ def _shown_x(plan: Plan, table: Table, free: list[Column], phase: Column | None)
             other_records.reducing(plan, "If they are (I, Q) pairs, read them so", heterodyne=True),
             Remedy("Otherwise choose the column of quadratures", ask=("x_column",)),
         )
-    raise InputError(statement, CHOOSE_X)
+    may_be_matrix = phase is None or not any(column.name for column in table.columns)
+    each = Remedy("If each column is one phase, give the first and the last", ask=("phase_range",))
+    raise InputError(
+        statement, CHOOSE_X, *[each] * (may_be_matrix and not plan.options.phase_range)
+    )
 
 
 def _several(table: Table, columns: list[Column], what: str) -> str:

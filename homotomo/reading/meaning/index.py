@@ -54,7 +54,9 @@ def find_index(plan: Plan, tables: Sequence[Table]) -> Index | None:
 
 
 def lists_files(table: Table, others: Sequence[Table]) -> bool:
-    """Whether a column of text in it names some of the `others`."""
+    """Whether it lists some of the `others` by name, or all by number beside their phases."""
+    if any(_is_named(column.heading) for column in table.columns) and _by_number(table, others):
+        return True
     known = {spelling for other in others for spelling in _spellings(other)}
     return any(_spelt(cell) in known for text in table.texts for cell in text.cells)
 
@@ -100,7 +102,7 @@ def _by_name(plan: Plan, table: Table, others: list[Table]) -> tuple[dict[str, i
     return None
 
 
-def _by_number(table: Table, others: list[Table]) -> tuple[dict[str, int], Column] | None:
+def _by_number(table: Table, others: Sequence[Table]) -> tuple[dict[str, int], Column] | None:
     """A column such as "run" may hold the number that is in each name."""
     signal = _signal(others)
     fields = names.varying_fields([other.label for other in signal])
@@ -127,7 +129,7 @@ def _in_order(plan: Plan, table: Table, others: list[Table]) -> dict[str, int]:
     return {other.name: row for row, other in enumerate(signal)}
 
 
-def _signal(tables: list[Table]) -> list[Table]:
+def _signal(tables: Sequence[Table]) -> list[Table]:
     roles = names.roles([table.label for table in tables])
     return [table for table, role in zip(tables, roles, strict=True) if role == "signal"]
 

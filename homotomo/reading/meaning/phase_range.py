@@ -232,7 +232,12 @@ def _end_in_doubt(plan: Plan, stated: _Range, unit: str, count: int, test: Scale
         round(other_step, 6) % grain == 0 != round(step, 6) % grain for grain in (0.5, 2.5)
     )
     if not closed and _UPHOLDS < lead <= _OVERTURNS:
-        plan.notes.append(f"The data lean towards a range of {other}, but not clearly.")
+        plan.doubt(
+            "range-end-open",
+            f"The range stops short of its end, in steps of {step:.4g}°. The data lean towards "
+            f"steps of {other_step:.4g}°, which would be {other}, but not clearly.",
+            Remedy("If the last phase was the end, include it", {"phase_range": other}),
+        )
     if closed and is_rounder and -_UPHOLDS < lead <= _OVERTURNS:
         both = (
             f"The range includes its end, in steps of {step:.4g}°. Steps of {other_step:g}° would "

@@ -17,9 +17,11 @@ from homotomo.support.doubts import Remedy, Severity
 from homotomo.support.validation import InputError
 
 STATE_UNIT = Remedy("If these are phases, state their unit", ask=("phase_unit",))
+EVEN = Remedy("If the phases are evenly spaced, give the first and the last", ask=("phase_range",))
 
 # See `ScaleTest.misfit`: a variance that is 20 % off, or 10 % where nothing else says "phase".
 _MISFIT, _MISFIT_IF_UNNAMED = 0.02, 0.005
+_NO_COINCIDENCE = 0.02  # a unit's scale that is found within this share is no accident
 
 
 def settle(plan: Plan) -> str:
@@ -112,6 +114,9 @@ def _judged(plan: Plan, unknown: list[Samples]) -> Verdict:
         raise _refusal(plan, first, theta, test, Verdict(None))
     if len(scans) > 1 and not (is_named or verdict.is_customary):
         _judged_alone(plan, first, verdict.unit)
+    is_vouched = is_named or verdict.is_customary
+    if not is_vouched and _may_fit_by_chance(first, verdict.unit, test):
+        is_confirmed = False
     said = f"{_source(first)} was read as phases in {UNIT_NAMES[verdict.unit]}"
     if not is_named and not test.depends:
         said += ", but the quadratures do not depend on it, so they cannot confirm that"
@@ -122,15 +127,22 @@ def _judged(plan: Plan, unknown: list[Samples]) -> Verdict:
             if not test.depends
             else f"{said}, but the data are too few to tell it from a voltage or a time.",
             STATE_UNIT,
-            severity=Severity.DOUBTFUL if test.depends else Severity.NOTED,
+            other_records.INVARIANT if not test.depends else EVEN,
         )
     elif not is_named and not test.depends and test.span:
         plan.notes.append(f"{said}. Its values are those of angles.")
-    is_vouched = is_named or verdict.is_customary
     hold_against_data(
         plan, theta, test, verdict.unit, _MISFIT if is_vouched else _MISFIT_IF_UNNAMED
     )
     return verdict
+
+
+def _may_fit_by_chance(first: Samples, unit: str, test: ScaleTest) -> bool:
+    """A clock or a drive may span about as much as the phase does, so it must fit closely."""
+    if first.theta is None or not test.spread or not values.is_straight(first.theta):
+        return False
+    error = max(units.NOTICEABLE_ERROR, _NO_COINCIDENCE * test.spread * RADIANS_IN[unit])
+    return not units.is_pinned(unit, test, error)
 
 
 def _judged_alone(plan: Plan, first: Samples, unit: str) -> None:
@@ -170,10 +182,7 @@ def _refusal(
         first.theta is not None and first.is_scan and not is_serial and values.glides(first.theta)
     )
     is_scan = is_scan and np.unique(theta).size > 30
-    even = Remedy(
-        "If the phases are evenly spaced, give the first and the last", ask=("phase_range",)
-    )
-    remedies = scan_remedies(plan, first) if is_scan else [even]
+    remedies = scan_remedies(plan, first) if is_scan else [EVEN]
     if is_foreign and verdict.unit and test.depends:
         unit = UNIT_NAMES[verdict.unit]
         return InputError(
@@ -187,14 +196,14 @@ def _refusal(
         )
         invariant = [other_records.INVARIANT] * (not test.depends and not _varies(first))
         return InputError(
-            f"{source} in steps of one, like a serial number.{extent}", even, *invariant
+            f"{source} in steps of one, like a serial number.{extent}", EVEN, *invariant
         )
     if not test.depends:
         what = "and is named as no angle" if is_foreign else "which settles no unit of angle"
         statement = f"{source}, {what}, and the quadratures do not depend on it."
         if _varies(first):
             return InputError(statement, *scan_remedies(plan, replace(first, theta=None)))
-        return InputError(statement, other_records.INVARIANT, STATE_UNIT)
+        return InputError(statement, other_records.INVARIANT, STATE_UNIT, EVEN)
     fitting = [unit for unit in ("rad", "deg", "pi", "turn") if not units.error_in(unit, test)]
     if fitting and not is_foreign:
         return InputError(

@@ -209,10 +209,11 @@ def _no_phases(plan: Plan, lacking: list[Samples]) -> InputError:
     remedies = [
         Remedy("Put the phase in each name, such as quad_30deg, or in an index of the files")
     ]
-    if len(odd) > 1:
-        remedies.append(
-            Remedy("If they are evenly spaced, give the first and last", ask=("phase_range",))
-        )
+    drives = [column.name for column in odd[0].table.columns if names.is_drive(column.name)]
+    if drives:
+        statement += f" {quoted(drives[0])} is named as a drive voltage, and not as a phase."
+    if len(odd) > 1 or drives:
+        remedies.append(phase_unit.EVEN)
     if not differing_files([(each.place, subsample(each.x), np.zeros(1)) for each in odd[:50]]):
         remedies.append(other_records.INVARIANT)
     return InputError(statement, *remedies)

@@ -62,8 +62,8 @@ def judged(theta: Floats, test: ScaleTest, *, named_as_phase: bool) -> Verdict:
     }
     fitting = [unit for unit in scores if not clearly_above(max(scores.values()), scores[unit])]
     if expected and expected in fitting:
-        return Verdict(expected, _is_pinned(expected, test), bool(customary))
-    pinned = [unit for unit in fitting if _is_pinned(unit, test)]
+        return Verdict(expected, is_pinned(expected, test), bool(customary))
+    pinned = [unit for unit in fitting if is_pinned(unit, test)]
     if len(pinned) == 1:
         return Verdict(pinned[0], is_shown=True)
     filled = [unit for unit in fitting if _fills_half_turns(theta * RADIANS_IN[unit])]
@@ -102,9 +102,9 @@ def are_serial_numbers(levels: Floats) -> bool:
     return bool(consecutive and 1 < levels.size < _MOST_SERIALS)
 
 
-def _is_pinned(unit: str, test: ScaleTest) -> bool:
-    """Whether the data fit worse at the scales on either side that would ruin the result."""
-    scale, step = RADIANS_IN[unit], RUINOUS_ERROR / test.spread
+def is_pinned(unit: str, test: ScaleTest, error: float = RUINOUS_ERROR) -> bool:
+    """Whether the data fit worse at the scales on either side that give phases this rms error."""
+    scale, step = RADIANS_IN[unit], error / test.spread
     return test.score(scale) - max(test.score(scale + step), test.score(scale - step)) > _TWO_SIGMA
 
 

@@ -14,6 +14,7 @@ FEW_ROWS = 500  # with fewer, whether a column has tails does not show reliably
 _HEAD = 2000  # rows that show whether a column counts or ramps
 _FEWEST = 10  # values that show a pattern
 _EVEN = 0.02  # of a step, by which the printed values of an even ramp may be off
+_STRETCHES = 40  # over which a ramp's noise averages out, while few of them hold a turning point
 _PHASE_JUMP, _VALUE_JUMP = 2.5, 10  # times as far out as the rest: a placeholder, such as -999
 _TAILS = 0.06  # of the range, outside the central 96 %: 0.04 if flat, and 0.3 or more if Gaussian
 _NEVER_A_PHASE = 1e8
@@ -120,6 +121,16 @@ def glides(values: Numbers) -> bool:
     """Whether each value is close to the last, as in a scan that is in the order of time."""
     sample = typical(values)
     return sample.size > 2 and bool(np.median(np.abs(np.diff(sample))) < 0.02 * np.ptp(sample))
+
+
+def is_straight(values: Numbers) -> bool:
+    """Whether it mostly moves at one speed, up or down, as a clock or a drive voltage does."""
+    sample = typical(values)
+    if sample.size < 2 * _STRETCHES:
+        return False
+    means = sample[: sample.size // _STRETCHES * _STRETCHES].reshape(_STRETCHES, -1).mean(axis=1)
+    speeds = np.abs(np.diff(means))
+    return bool(np.mean(np.abs(speeds - np.median(speeds)) < _EVEN * np.median(speeds)) > 0.5)
 
 
 def settings_in(sample: Floats) -> tuple[Floats, float]:

@@ -8,8 +8,9 @@ PHASE = {"theta", "thetas", "phase", "phases", "phi", "phis", "angle", "angles",
 QUADRATURE = {"x", "xs", "q", "quad", "quads", "quadrature", "quadratures", "xtheta", "xθ", "xφ"}
 SIGNAL = {"signal", "sig", "homodyne", "hd", "bhd", "value", "values", "voltage", "volts", "adc"}
 _ABOUT = {"err", "error", "std", "sigma", "var", "variance", "index", "idx", "id", "bin", "step"}
-_DRIVE = {"piezo", "pzt", "ramp", "drive"}
+_DRIVE = {"piezo", "pzt", "ramp", "drive", "dac"}
 _CLOCK = {"t", "time", "times", "timestamp", "date", "index", "idx", "id", *_DRIVE}
+_TIME_UNITS = {"second", "seconds", "sec", "ms", "us", "μs", "ns"}  # a scope's whole header
 _VACUUM = {"vac", "vacuum", "vacuo", "vakuum", "shot", "shotnoise", "sn", "snl", "sql", "blocked"}
 _SQUEEZED = {"squeezed", "squeezing", "sqz", "sq", "subtracted"}
 _DARK = {"dark", "darknoise", "electronic", "elec"}
@@ -68,7 +69,10 @@ def is_signal(name: str) -> bool:
 
 def is_clock(name: str) -> bool:
     """Whether it names a time, a count or a scan voltage, which may rise like a phase."""
-    return bool(set(_leaf_words(name)) & _CLOCK) and not is_phase(name) and not is_quadrature(name)
+    found = _leaf_words(name)
+    if len(found) == 1 and found[0] in _TIME_UNITS:
+        return not re.search(r"\d", name.rpartition("/")[2])
+    return bool(set(found) & _CLOCK) and not is_phase(name) and not is_quadrature(name)
 
 
 def is_drive(name: str) -> bool:

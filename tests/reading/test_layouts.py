@@ -1,0 +1,225 @@
+"""Layouts from labs that were once misread or refused, each as a user gives it to `load`."""
+
+import json
+import warnings
+
+import numpy as np
+import pytest
+
+import homotomo as ht
+from homotomo.data.checks import faults
+from tests.reading import files
+from tests.reading.awkward.light import gaussian, photon, vacuum
+from tests.reading.files import assert_holds
+
+RAMP = np.linspace(0, 1, 20_000)
+DEGREES = np.repeat(np.arange(0, 180, 15), 500)
+RADIANS = np.radians(DEGREES)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def squeezed(rng):
+    """Variances of 1/4 at θ = 0 and 1 at 90°."""
+    return gaussian(rng).draw
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Write files and load their folder. Doubts about the reading must have these codes."""
+
+    def load(given, doubts=(), **options):
+        for source in files.sources(given):
+            (path := tmp_path / source.name).parent.mkdir(exist_ok=True)
+            path.write_bytes(source.content)
+        with warnings.catch_warnings(record=True) as issued:
+            warnings.simplefilter("always")
+            data = ht.load(path if len(given) == 1 else tmp_path, **options)
+        assert [doubt.code for doubt in data.origin.warnings] == list(doubts)
+        assert doubts or not issued
+        return data
+
+    return load
+
+
+def refusal(load, given, cause, **options):
+    """The options that the remedies set or ask for."""
+    with pytest.raises(ht.InputError, match=cause) as caught:
+        load(given, **options)
+    return {name for remedy in caught.value.remedies for name in (*remedy.values, *remedy.ask)}
+
+
+def drive(rng, volts):
+    """A ramp as an 8-bit oscilloscope records it."""
+    return np.round((volts * RAMP + rng.normal(0, 0.01, RAMP.size)) * 50) / 50
+
+
+def test_a_piezo_s_voltage_under_a_scope_s_header(load, rng, squeezed):
+    x, theta = squeezed(1.3 * np.pi * RAMP), 1.3 * np.pi * RAMP
+    given = {"ramp5V.csv": files.text(RAMP / 100, x, drive(rng, 5), top="TIME,CH1,CH2\n")}
+    assert {"scan", "phase_range"} <= refusal(load, given, '"CH2" runs from .* it is a voltage')
+    assert_holds(load(given, phase_range="0:234"), x, theta, atol=0.06)
+
+
+def test_a_piezo_s_voltage_in_a_bare_matrix(load, rng, squeezed):
+    given = {"ramp4V.mat": files.mat(data=np.c_[squeezed(2 * np.pi * RAMP), drive(rng, 4)])}
+    assert "scan" in refusal(load, given, "turn through about 3[56].* it is a voltage")
+
+
+def test_a_clock_that_spans_about_as_much_as_the_phase_is_doubted(load, squeezed):
+    ramp = RAMP[::10]
+    load({"a.npy": files.npy(np.c_[3 * ramp, squeezed(np.pi * ramp)])}, ["phase-unconfirmed"])
+
+
+@pytest.fixture
+def both_ends(squeezed):
+    theta = np.linspace(0, np.pi, 20)[:, None] * np.ones(1000)
+    x = squeezed(theta)
+    return {f"run{k}.npy": files.npy(row) for k, row in enumerate(x, 1)}, x, theta
+
+
+@pytest.mark.parametrize("stated", ["0:180", "0:pi"])
+def test_a_range_that_includes_its_end_is_left_alone(load, both_ends, stated):
+    given, x, theta = both_ends
+    assert_holds(load(given, phase_range=stated), x, theta)
+
+
+def test_a_range_that_stops_a_step_short_is_doubted(load, both_ends):
+    [doubt] = load(both_ends[0], ["range-end-open"], phase_range="0:171").origin.warnings
+    assert doubt.remedies[0].values == {"phase_range": "0:180"}
+
+
+@pytest.mark.parametrize("options", [{}, {"phase_range": "0:150"}])
+def test_a_counter_beside_the_angle(load, squeezed, options):
+    theta = np.radians(np.repeat(np.arange(0, 180, 30), 2))[:, None] * np.ones(1500)
+    x = squeezed(theta)
+    given = {f"C1sig{k // 2 * 30:03}_{k % 2:05}.npy": files.npy(row) for k, row in enumerate(x)}
+    assert_holds(load(given, **options), x, theta)
+
+
+@pytest.mark.parametrize("options", [{}, {"phase_range": "0:150"}])
+def test_rows_that_are_time_traces(load, rng, options):
+    response = np.tril(0.7 ** np.abs(np.subtract.outer(np.arange(32), np.arange(32))))
+    stems = [*(f"hd_{angle:03}" for angle in range(0, 180, 30)), "vac"]
+    given = {f"{s}.npy": files.npy(0.01 * vacuum(rng, (500, 32)) @ response.T) for s in stems}
+    assert refusal(load, given, "holds time traces", **options) == {"traces"}
+
+
+@pytest.fixture
+def counted(squeezed):
+    angles, edges = np.arange(0, 180, 15), np.linspace(-5.05, 5.05, 102)
+    x = squeezed(np.radians(angles)[:, None] * np.ones(20_000))
+    return angles, np.linspace(-5, 5, 101), np.array([np.histogram(row, edges)[0] for row in x])
+
+
+def test_a_long_histogram(load, counted):
+    angles, x, counts = counted
+    columns = np.repeat(angles, x.size), np.tile(x, angles.size), counts.ravel()
+    data = load({"histogram.csv": files.text(*columns, top="theta,x,counts\n")})
+    assert len(data) == counts.sum()
+    assert ht.series(data).wigner(0, 0) == pytest.approx(1 / np.pi, abs=0.01)
+
+
+@pytest.mark.parametrize("options", [{}, {"phase_invariant": True}])
+def test_densities_with_no_count(load, counted, options):
+    angles, x, counts = counted
+    curves = {"phi": np.radians(angles).tolist(), "x": x.tolist(), "pr": (counts / 2000).tolist()}
+    refusal(load, {"marginals.json": json.dumps(curves)}, "densities with no count", **options)
+
+
+def octave(**variables):
+    head = "# name: {}\n# type: matrix\n# rows: {}\n# columns: 1\n"
+    parts = (files.text(v, top=head.format(name, v.size)) for name, v in variables.items())
+    return "# Created by Octave 8.4.0\n" + "\n\n".join(parts)
+
+
+def test_octave_s_variables_stay_apart(load, rng):
+    x, noise = photon(rng).draw(np.zeros(5000)), vacuum(rng, 5000)
+    data = load({"octave.txt": octave(x=x, vacuum=noise)}, phase_invariant=True)
+    np.testing.assert_allclose(data.x, (x - noise.mean()) / (2**0.5 * noise.std(ddof=1)))
+
+
+def test_octave_s_text_named_as_a_mat_file(load, squeezed):
+    x = squeezed(RADIANS)
+    assert_holds(load({"octave.mat": octave(theta=RADIANS, x=x)}), x, RADIANS)
+
+
+def test_rows_that_end_in_a_semicolon(load, squeezed):
+    theta = np.radians(np.arange(0, 180, 30))[:, None] * np.ones(2000)
+    x = squeezed(theta)
+    given = {"semicolon.txt": files.text(*x, sep="\t", end=";\n")}
+    assert_holds(load(given, phase_range="0:150"), x, theta)
+
+
+def test_a_pump_power_in_a_name_is_no_phase(load, rng):
+    theta = rng.uniform(0, 2 * np.pi, (2, 3000))
+    x, given = photon(rng).draw(theta), {}
+    for k, power in enumerate((10, 30)):
+        given[f"spdc{power}mw.npy"] = files.npy(x[k])
+        given[f"spdc{power}mw_theta.npy"] = files.npy(theta[k])
+    assert_holds(load(given), x, theta)
+
+
+def test_a_fitted_phase_is_no_time_axis(load, squeezed):
+    theta = 2.6 * RAMP + 0.35 * RAMP**2
+    x = squeezed(theta)
+    given = {"fitted_scan.dat": files.text(*np.char.mod("%16.7e", [theta, x]), sep="")}
+    data = load(given)
+    np.testing.assert_allclose([data.theta, data.x], [theta, x], atol=1e-6)
+
+
+@pytest.mark.parametrize("options", [{}, {"phase_column": 3}])
+def test_an_invariant_state_beside_a_drive_and_a_monitor(load, rng, options):
+    ramp = RAMP[::2]
+    x, noise = photon(rng).draw(ramp), vacuum(rng, ramp.size)
+    volts, hiss = 4 * ramp - 1 + rng.normal(0, 0.01, ramp.size), rng.normal(0, 0.005, ramp.size)
+    given = {
+        "four.txt": files.text(ramp / 800, x / 100, volts, 0.3 * np.cos(2 * np.pi * ramp) + hiss),
+        "four_blocked.txt": files.text(ramp / 800, noise / 100, volts, hiss),
+    }
+    data = load(given, x_column=2, phase_invariant=True, **options)
+    np.testing.assert_allclose(data.x, (x - noise.mean()) / (2**0.5 * noise.std(ddof=1)))
+
+
+def test_names_above_a_row_of_unit_words(load, rng, squeezed):
+    x, noise = squeezed(RADIANS), vacuum(rng, RADIANS.size)
+    top = "n,phase,signal,vacuum\nunit,degree,volt,volt\n"
+    data = load({"a.csv": files.text(np.arange(x.size), DEGREES, x / 100, noise / 100, top=top)})
+    assert_holds(data, (x - noise.mean()) / (2**0.5 * noise.std(ddof=1)), RADIANS)
+
+
+def test_a_name_above_a_row_of_units_can_be_stated(load, rng, squeezed):
+    x = squeezed(RADIANS)
+    text = files.text(DEGREES, x, vacuum(rng, x.size), top="phase,signal,monitor\ndeg,V,V\n")
+    assert_holds(load({"a.csv": text}, x_column="signal"), x, RADIANS)
+
+
+def test_three_dimensions_with_a_phase_for_each_sample(load, squeezed):
+    theta = np.linspace(0, 2 * np.pi, 6000).reshape(3, 20, 100).T
+    x = squeezed(theta)
+    assert_holds(load({"a.mat": files.mat(X=x, theta=theta.reshape(2000, 3, order="F"))}), x, theta)
+
+
+def test_one_evenly_scanned_column_takes_the_range_that_is_advised(load, squeezed):
+    x = squeezed(2 * np.pi * RAMP)
+    given = {"scan.txt": files.text(x)}
+    assert "phase_range" in refusal(load, given, "as in a scan")
+    assert_holds(load(given, phase_range="0:360"), x, 2 * np.pi * RAMP)
+
+
+def test_files_of_different_states_are_told_apart(load, rng):
+    given = {}
+    for power, weight in ((10, 0.85), (20, 0.8), (30, 0.7), (40, 0.6)):
+        theta = rng.uniform(0, 2 * np.pi, 8000)
+        columns = theta, photon(rng, weight).draw(theta)
+        given[f"pump_{power}mW.csv"] = files.text(*columns, top="theta,x\n")
+    data = load(given, ["files-differ"])
+    [doubt] = data.origin.warnings
+    assert "pump_40mW.csv" in doubt
+    assert "different states" in doubt
+    assert doubt.remedies
+    assert not faults(data)  # it is no drift
