@@ -18,6 +18,8 @@ _FRACTION = re.compile(
     r"(?:(?P<above>\d{1,4})[ *]?|(?<![a-z])|(?<=\bm)|(?<=_m))(?:pi|π)"
     r"(?:(?: ?/ ?|_?over_?|_?by_?|_)(?P<below>[1-9]\d{0,3})|(?![a-z]))"
 )
+# LeCroy puts a channel and a counter about the title, with two hyphens each or with nothing.
+_LECROY = re.compile(r"(?<![^/])(c[1-8])(?:--([^/]*)--|(\d[^/]*[^/\d]))(\d{5})(?![^/])")
 _WORD_AFTER = re.compile(r"(?P<gap>[ _(\[]?)(?P<word>[^\W\d_]+|[%°])(?P<digit>\d?)")
 _WORD_BEFORE = re.compile(r"([^\W\d_]+)[\W_]*$")
 _NO_UNITS = PHASE | QUADRATURE | SIGNAL | {"d", "data", "run", "scan", "part", "rep", "ch", "trace"}
@@ -99,6 +101,7 @@ def varying_fields(names: Sequence[str]) -> list[Field]:
 
 def _numbers(names: Sequence[str]) -> list[list[re.Match[str]]]:
     texts = [unicodedata.normalize("NFKC", name.replace("º", "°")).lower() for name in names]
+    texts = [_LECROY.sub(r"\1 \2\3 \4", text) for text in texts]
     texts = _with_decimal_points(_with_fractions_of_pi(texts))
     return [list(_NUMBER.finditer(text)) for text in texts]
 

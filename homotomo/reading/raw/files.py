@@ -14,7 +14,10 @@ from homotomo.reading.sources import Skipped, Source
 from homotomo.support.validation import InputError
 
 # Oscilloscopes write each channel to a file of its own: C1--run--00000.trc, run_Ch1.wfm.
-_CHANNEL = re.compile(r"(?:^|(?<=/))(C[1-8])(?!\d)|[_-](ch[1-8])(?![a-z\d])", re.IGNORECASE)
+# Older LeCroys leave out the hyphens, so a title may run into the channel: C130deg00000.trc.
+_CHANNEL = re.compile(
+    r"(?:^|(?<=/))(C[1-8])(?:(?!\d)|(?=.*\d{5}$))|[_-](ch[1-8])(?![a-z\d])", re.IGNORECASE
+)
 _COUNTER = re.compile(r"\d+$")
 _SMALL_FILE = 4000  # bytes, below which a file named like notes is not the data
 _MODE_WORDS = {"mode", "weights", "temporal", "function"}
