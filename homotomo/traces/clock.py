@@ -18,6 +18,7 @@ SHORTEST_PERIOD, LONGEST_PERIOD = 3.0, 2000.0
 FEWEST_PULSES = 100
 _LINE = 30.0  # power over the noise around it; the highest of a million bins reaches 14 by chance
 _SUBHARMONIC = 0.03  # share of the strongest line's power at which a lower one is the true rate
+_SIGMAS = 5.0  # by which blocks agree on the timing; noise, turned to its best rate, reaches 3
 _HINT = 0.2  # a stated period is good to this share
 _TIMING = 0.05  # the error, in samples, to which the timing is averaged
 _BASELINE = 24  # periods of the strongest line over which the baseline is taken
@@ -118,7 +119,7 @@ def _smoothing(clock: Complexes, period: float) -> float:
     """The Gaussian width, in blocks, that brings the timing's noise down to `_TIMING`."""
     products = clock[1:] * clock[:-1].conj()
     line = products.real.mean()
-    if line * math.sqrt(products.size) <= 3 * products.imag.std() and not _steady(clock):
+    if line * math.sqrt(products.size) <= _SIGMAS * products.imag.std() and not _steady(clock):
         raise InputError(f"A trace has no pulses at the vacuum's period of {period:.6g} samples.")
     variance = products.imag.var() / (2 * max(line**2, np.finfo(float).tiny))  # of one argument
     blocks = variance * (period / (2 * np.pi * _TIMING)) ** 2
@@ -127,4 +128,4 @@ def _smoothing(clock: Complexes, period: float) -> float:
 
 def _steady(clock: Complexes) -> bool:
     """Whether a line too weak to show in one block shows in all together."""
-    return bool(abs(clock.sum()) ** 2 > min(_LINE, clock.size / 2) * np.mean(np.abs(clock) ** 2))
+    return bool(abs(clock.sum()) ** 2 > min(_LINE, clock.size / 2) * np.sum(np.abs(clock) ** 2))

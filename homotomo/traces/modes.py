@@ -51,7 +51,7 @@ def double_exponential(times: Floats, centre: float, decay: float) -> Floats:
 
 def fitted_exponential(signal: Floats) -> tuple[float, float]:
     """The centre and decay whose variance most exceeds that of the same shape at other times."""
-    points, background = len(signal), _floored(stationary(signal))
+    points, background = len(signal), _floored(_background(_floored(signal)))
     times = np.arange(points, dtype=np.float64)
 
     def excess(weights: Floats) -> Floats:

@@ -106,8 +106,12 @@ def _doubts(correlations: Floats) -> tuple[Doubt, ...]:
 
 
 def _weights(pulses: Floats) -> Floats:
-    """The zero-sum weights that collect the most vacuum noise, given white electronic noise."""
-    centred = pulses - pulses.mean(axis=0)
+    """The zero-sum weights that collect the most vacuum noise, given white electronic noise.
+
+    They come from differences between pulses. Slow errors of the timing cancel in those, and would
+    otherwise pass for noise wherever an unbalanced detector gives the mean pulse a slope.
+    """
+    centred = np.diff(pulses, axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
     last = pulses.shape[1] - 1
     weights = linalg.eigh(centred.T @ centred, subset_by_index=(last, last))[1][:, 0]

@@ -85,8 +85,10 @@ def _limits(samples: Samples) -> Doubt:
         )
     if len(samples.recoveries) > 1:
         statement += " Every file is taken to scan in the same direction."
-    severity = Severity.DOUBTFUL if error > _COSTLY_PHASE_ERROR else Severity.NOTED
-    return Doubt("phases-recovered", statement, severity=severity, concerns=READING)
+    if error <= _COSTLY_PHASE_ERROR:
+        return Doubt("phases-recovered", statement, severity=Severity.NOTED, concerns=READING)
+    ask = Remedy("If a channel holds the ramp or a fringe, name it", ask=("monitor_column",))
+    return Doubt("phases-recovered", statement, *[ask] * (source == "signal"), concerns=READING)
 
 
 def paired(first: Samples, second: Samples, variance_stated: bool) -> Samples:

@@ -35,6 +35,12 @@ class _Timing:
     def track(self, x: Floats) -> Track:
         return Track.of(x, Sweeps.regular(x.size, self.first, self.length, self.triangle))
 
+    def resembles(self, other: "_Timing", samples: int) -> bool:
+        """With only one break in the record, the length says nothing and its place says all."""
+        if min(self.first + self.length, other.first + other.length) >= samples:
+            return abs(self.first - other.first) <= _ALIKE * samples
+        return abs(self.length / other.length - 1) <= _ALIKE
+
 
 def tracked(x: Floats) -> Track:
     """The best fit of one ramp, a sawtooth or a triangle."""
@@ -99,7 +105,7 @@ def _candidates(x: Floats, cycle: float, order: int) -> list[_Timing]:
     chosen: list[_Timing] = []
     for _, first, length in sorted(scored, reverse=True):
         timing = _Timing(first * x.size / size, length * x.size / size)
-        if all(abs(timing.length / other.length - 1) > _ALIKE for other in chosen):
+        if not any(timing.resembles(other, x.size) for other in chosen):
             chosen.append(timing)
         if len(chosen) == _CANDIDATES:
             break

@@ -68,6 +68,15 @@ class Fit:
     def cost(self) -> float:
         return self.loss + _COST * self.terms
 
+    def resolution(self, blocks: Blocks) -> float:
+        """The variance of θ to expect of a fit with this many terms, if the phase drifts.
+
+        Each term brings a noise of 1/information, and the last one kept was worth 2 × `_COST`
+        of that. A random walk's terms fall as 1/k², so those left out sum to k times the last.
+        """
+        information = self.moments.scores(blocks, self.theta)[1].sum()
+        return float((1 + 2 * _COST) * self.terms / information)
+
 
 def fitted(blocks: Blocks, wave: Wave, displaced: bool | None = None) -> Fit:
     """The best fit from `wave`. Whether the state is `displaced` is found out if not given."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from homotomo.support.arrays import Floats
 from homotomo.support.validation import InputError
@@ -33,6 +33,8 @@ class Drive:
 
 def drive_in(monitor: Floats) -> Drive:
     """The sweeps between the monitor's turning points, without a sawtooth's quick returns."""
+    from scipy.signal import find_peaks  # slow to import, and most readings never need it
+
     low, high = np.quantile(monitor, [0.001, 0.999])
     noise = float(np.median(np.abs(np.diff(monitor)))) * 1.05  # the median is 0.95 σ
     if not noise < _NOISIEST * (high - low) / 1.5:
@@ -40,7 +42,7 @@ def drive_in(monitor: Floats) -> Drive:
     level = (monitor - low) / (high - low)
     width = int(np.clip((noise / (high - low) / _SMOOTH_TO) ** 2, 1, monitor.size / 100 + 1))
     smooth = ndimage.uniform_filter1d(level, width, mode="nearest")
-    turns = [signal.find_peaks(side, prominence=_TURN)[0] for side in (smooth, -smooth)]
+    turns = [find_peaks(side, prominence=_TURN)[0] for side in (smooth, -smooth)]
     parts = list(pairwise(_edges(smooth, np.sort(np.concatenate(turns)))))
     rising = np.array([smooth[stop - 1] > smooth[start] for start, stop in parts])
     times = np.diff(parts).ravel()

@@ -77,7 +77,8 @@ class Track:
         # The two fits differ by their noise, but share the drift that both failed to follow.
         noise = np.average((even - odd) ** 2, weights=self.blocks.n) / 2
         held_out = np.mean([self._misfit(*each) for each in zip(fits, halves, strict=True)])
-        return theta, float(np.sqrt(max(noise, held_out)))
+        resolved = np.mean([fit.resolution(b) for fit, b in zip(fits, halves, strict=True)])
+        return theta, float(np.sqrt(max(noise, held_out, resolved)))
 
     def _conventional(self, fit: Fit) -> Floats:
         """θ with the displacement, or else the least variance, at 0, and its sweeps joined up."""
