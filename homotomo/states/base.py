@@ -98,6 +98,15 @@ class State(Declared):
         values, phases = _points(x=x, theta=theta)
         return _plain(np.maximum(self._turned_marginal(values, phases), 0))
 
+    def marginal_harmonics(self, x: Floats, count: int) -> Complexes:
+        """At most `count` rows H with p(x, θ) = Re Σ_d H[d] e^{idθ}, for x symmetric about zero."""
+        if self._highest_harmonic == 0:
+            return self._turned_marginal(x, np.zeros((1, 1))).astype(np.complex128)
+        half_turn = self._turned_marginal(x, np.arange(count)[:, None] * (math.pi / count))
+        table = np.fft.rfft(np.vstack([half_turn, half_turn[:, ::-1]]), axis=0)[:count] / count
+        table[0] /= 2
+        return table
+
     def density_matrix(self, dim: int) -> Complexes:
         """⟨m|ρ|n⟩ for m, n < dim, not renormalised. Warns when that leaves out weight."""
         rho = self.truncated(dim)

@@ -124,6 +124,7 @@ class Cat(MatrixState):
         return (lobes + fringes) * normal_density(p, 0.5) / norm
 
     _turned_wigner, _turned_marginal = State._turned_wigner, State._turned_marginal
+    marginal_harmonics = State.marginal_harmonics
 
     def _marginal(self, x: Floats, theta: Floats) -> Floats:
         centre, coherence, norm = self._shape()

@@ -29,7 +29,8 @@ class MatrixState(State):
     """A state given by `_ideal`, its whole density matrix before loss.
 
     Everything follows from that matrix. A subclass with closed forms for `_wigner` and
-    `_marginal` takes `_turned_wigner` and `_turned_marginal` back from `State`.
+    `_marginal` takes `_turned_wigner`, `_turned_marginal` and `marginal_harmonics` back from
+    `State`.
     """
 
     def _ideal(self) -> Complexes:
@@ -37,11 +38,17 @@ class MatrixState(State):
 
     @property
     def _rho(self) -> Complexes:
-        return _lossy_matrix(self.replaced(rotation=0.0, phase_noise=0.0))
+        turned = self.rotation or self.phase_noise
+        return _lossy_matrix(self.replaced(rotation=0.0, phase_noise=0.0) if turned else self)
 
     @property
     def reach(self) -> float:
         return _reach(self)
+
+    def marginal_harmonics(self, x: Floats, count: int) -> Complexes:
+        rho = fock.rotated(self._rho, self.rotation, self.phase_noise)
+        parts = fock.marginal_harmonics(rho, x)[: 2 * count]
+        return parts[::2] - 1j * parts[1::2]
 
     def _turned_wigner(self, q: Floats, p: Floats) -> Floats:
         return fock.wigner_from_coefficients(_coefficients(self), q, p)

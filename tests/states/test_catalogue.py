@@ -114,3 +114,11 @@ def test_gkp_is_a_comb_of_gaussians(logical, offset):
 def test_a_quarter_turn_is_the_gkp_hadamard_gate(logical, turned):
     expected = states.GKP(8, turned, rotation=math.pi / 2).truncated(40)
     np.testing.assert_allclose(states.GKP(8, logical).truncated(40), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("kind", states.NAMED.values())
+def test_harmonics_sum_to_the_marginal(kind):
+    state, x = kind(rotation=0.7, loss=0.1, phase_noise=0.05), np.linspace(-4, 4, 9)
+    table = state.marginal_harmonics(x, 96)
+    summed = (np.exp(2.1j * np.arange(len(table))) @ table).real
+    np.testing.assert_allclose(summed, state.marginal(x, 2.1), atol=1e-9)

@@ -28,8 +28,6 @@ _LIMIT_PER_REACH = 1.4
 _BINS_PER_WAVE, _MAX_BINS, _MAX_ROWS = 2.5, 400, 128
 # Within one of these many arcs, the phases are taken at their mean.
 _ARCS = 4096
-# A state with the same marginal at these phases, no fraction of a turn apart, is round.
-_PROBES, _PROBE_STRIDE = (0.0, 1.0, 2.3), 5
 # A harmonic below this is rounding error.
 _NEGLIGIBLE_DENSITY = 1e-13
 
@@ -65,16 +63,9 @@ class Cells:
 
     def harmonics(self, state: State) -> Complexes:
         """H with p(x, θ) = Re Σ_d H[d] e^{idθ} at the nodes, for each d that matters."""
-        count = self.waves.shape[1]
-        probes = state.marginal(self.nodes[::_PROBE_STRIDE], np.array(_PROBES)[:, None])
-        if np.ptp(probes, axis=0).max() < _NEGLIGIBLE_DENSITY:
-            return state.marginal(self.nodes, np.zeros((1, 1))).astype(np.complex128)
-        half_turn = state.marginal(self.nodes, np.arange(count)[:, None] * (math.pi / count))
-        table = np.fft.rfft(np.vstack([half_turn, half_turn[:, ::-1]]), axis=0)[:count] / count
-        table[0] /= 2
-        return table[
-            : np.flatnonzero(np.abs(table).max(axis=1) > _NEGLIGIBLE_DENSITY).max(initial=0) + 1
-        ]
+        table = state.marginal_harmonics(self.nodes, self.waves.shape[1])
+        last = np.flatnonzero(np.abs(table).max(axis=1) > _NEGLIGIBLE_DENSITY).max(initial=0)
+        return table[: last + 1]
 
     def integrator(self, scale: float, offset: float) -> Floats:
         """From a density at the nodes to the chance of each bin, shape (nodes, bins).

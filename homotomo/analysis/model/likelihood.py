@@ -22,6 +22,9 @@ from homotomo.support.arrays import Complexes, Floats
 Values = dict[str, Any]
 """A value for each of a state's parameters, and for `scale` and `offset`."""
 
+# The keywords of a state. Making the state itself takes longer than looking up its harmonics.
+_Shape = tuple[tuple[str, Any], ...]
+
 # Every row expects this much of a sample besides the state's, spread evenly, so that a stray
 # sample or rounding in the far tails cannot decide a fit.
 _STRAY_SAMPLES_PER_ROW = 1e-3
@@ -54,11 +57,15 @@ class ModelLikelihood:
         self.calibration = {name: error for name, error in errors.items() if error}
         self._shaping = [n for n in kind.parameter_names() if n not in ("rotation", "phase_noise")]
         remembered = functools.lru_cache(_REMEMBERED)
-        harmonics, integrator = remembered(cells.harmonics), remembered(cells.integrator)
+        integrator = remembered(cells.integrator)
 
         @remembered
-        def binned(state: State, scale: float, offset: float) -> Complexes:
-            table, to_bins = harmonics(state), integrator(scale, offset)
+        def harmonics(shape: _Shape) -> Complexes:
+            return cells.harmonics(kind(**dict(shape)))
+
+        @remembered
+        def binned(shape: _Shape, scale: float, offset: float) -> Complexes:
+            table, to_bins = harmonics(shape), integrator(scale, offset)
             parts = np.vstack([table.real, table.imag]) @ to_bins
             return np.asarray(parts[: len(table)] + 1j * parts[len(table) :])
 
@@ -84,7 +91,7 @@ class ModelLikelihood:
             for name in self._shaping
         }
         shape["loss"] = 1 - (1 - shape["loss"]) * self.origin.efficiency
-        return self._binned(self.kind(**shape), values["scale"], values["offset"])
+        return self._binned(tuple(shape.items()), values["scale"], values["offset"])
 
     def expected(self, values: Values, rotations: Floats | None = None) -> Floats:
         """μ, shaped like the counts. With `rotations`, for each of those along a first axis."""
