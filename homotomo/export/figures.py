@@ -5,13 +5,19 @@ Importing this loads matplotlib, so the rest of the package does so only on dema
 
 import io
 import threading
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+from matplotlib.typing import ColorType
 
 from homotomo.export.plain import one_line
 from homotomo.export.truetype import pdf_canvas
@@ -97,6 +103,28 @@ def style(axes: Axes) -> None:
         axes.tick_params(labelsize=FONT, width=0.6, length=2.5, pad=2)
         axes.xaxis.labelpad = 2
         axes.spines[:].set_linewidth(0.6)
+
+
+def few_ticks(most: int = 5, **options: Any) -> MaxNLocator:
+    """At round numbers, with at most that many intervals between them."""
+    return MaxNLocator(most, steps=[1, 2, 3, 5, 10], **options)
+
+
+def zero_line(axes: Axes, height: float = 0) -> None:
+    """A faint level under the curves."""
+    axes.axhline(height, color="0.7", lw=0.5, zorder=0)
+
+
+def band(axes: Axes, x: Floats, y: Floats, error: Floats, colour: ColorType) -> None:
+    """y ± error, to lie under a line of that colour."""
+    axes.fill_between(x, y - error, y + error, color=colour, alpha=0.3, linewidth=0)
+
+
+def text_extents(figure: Figure, parts: Iterable[Artist]) -> list[Bbox]:
+    """The box in inches of each part that draws anything, with its labels."""
+    with _DRAWING:
+        boxes = [part.get_tightbbox() for part in parts]
+    return [box.transformed(figure.dpi_scale_trans.inverted()) for box in boxes if box]
 
 
 def render(figure: Figure, format: str, dpi: int = DPI) -> bytes:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from homotomo.export.figures import WIDTHS, literal, new_figure, render, style
+from homotomo.export.figures import WIDTHS, literal, new_figure, render, style, zero_line
 
 _HEIGHT = 2.4  # inches
 
@@ -51,7 +51,7 @@ def trend_figure(
     axes.margins(0.08)
     low, high = axes.get_ylim()
     if low < 0 < high:
-        axes.axhline(0, color="0.7", lw=0.5, zorder=0)
+        zero_line(axes)
     axes.set(xlabel=literal(x_label), ylabel=literal(y_label))
     style(axes)
     return figure

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from homotomo.export.figures import heatmap, new_figure
+from homotomo.export.figures import band, heatmap, new_figure
 from homotomo.paper.sheet import Curve, Map, Plot, Sheet
 
 # Three labels with more letters than this would not fit across a figure.
@@ -66,8 +66,7 @@ def _plot(axes: Axes, plot: Plot, title: str) -> None:
 def _line(axes: Axes, curve: Curve) -> None:
     colour = tuple(1 - curve.strength * (1 - part) for part in to_rgb(curve.colour))
     if curve.error is not None:
-        low, high = curve.y - curve.error, curve.y + curve.error
-        axes.fill_between(curve.x, low, high, color=colour, alpha=0.25, linewidth=0)
+        band(axes, curve.x, curve.y, curve.error, colour)
     axes.plot(
         curve.x,
         curve.y,

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from homotomo.analysis.cuts import Cut
 from homotomo.export.builder import plots, squares
 from homotomo.export.builder.design import Design
-from homotomo.export.builder.layout import LINE, Layout, Place
+from homotomo.export.builder.layout import LINE, Layout, Place, keep_on_page
 from homotomo.export.builder.subjects import dimension, subjects, window
 from homotomo.export.figures import DPI, FONT, new_figure, render, style
 from homotomo.export.results import Results
@@ -78,6 +78,7 @@ class _Builder:
             style(axes)
             if len(panels) > 1:
                 _add_letter(axes, letter)
+        keep_on_page(figure)
         if across:
             self._add_legend(figure, across)
         if stamped:
@@ -107,7 +108,7 @@ class _Builder:
         else:
             traced = self._design.guides and "cuts" in self._design.panels
             guides = [self._radial, self._results.circular] if traced else []
-            squares.draw_map(axes, self._q, self._p, values[index], limit, guides)
+            squares.draw_map(axes, place.width, self._q, self._p, values[index], limit, guides)
         if kind != "surface" and not place.first:
             axes.tick_params(labelleft=False)
             axes.set_ylabel("")

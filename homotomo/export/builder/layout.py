@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from homotomo.export.figures import WIDTHS
+from matplotlib.figure import Figure
+
+from homotomo.export.figures import WIDTHS, text_extents
 
 LINE = 0.14
 """The height of a line of text, in inches like all lengths here."""
 
 # Beside a panel: its ticks and label at the left and below, a colour bar or a margin at the right.
 _LEFT, _PLOT_LEFT, _BELOW, _COLOUR_BAR, _RIGHT = 0.46, 0.62, 0.42, 0.68, 0.13
-_BETWEEN, _ABOVE = 0.12, 0.07
+_BETWEEN, _ABOVE, _EDGE = 0.12, 0.07, 0.01
 _LARGEST_SQUARE = 2.5
 _PLOT_HEIGHT = {1: 1.1, 2: 1.35}
 _SQUARES_ACROSS, _PLOTS_ACROSS = {1: 2, 2: 4}, {1: 1, 2: 3}
@@ -87,6 +89,20 @@ class Layout:
         top = self.height + _ABOVE + LINE * title_lines
         self.height = top + height + _BELOW
         return top
+
+
+def keep_on_page(figure: Figure) -> None:
+    """Shrink the panels if long numbers, as on a zoomed map, push a label over the page's edge."""
+    boxes = text_extents(figure, [axes.yaxis for axes in figure.axes if axes.name != "3d"])
+    width = figure.get_figwidth()
+    left = max(0, *(_EDGE - box.x0 for box in boxes)) / width
+    right = max(0, *(box.x1 + _EDGE - width for box in boxes)) / width
+    places = [axes.get_position(original=True) for axes in figure.axes]
+    start, end = min(place.x0 for place in places), max(place.x1 for place in places)
+    scale = 1 - (left + right) / (end - start)
+    for axes, place in zip(figure.axes, places, strict=True):
+        x, height = start + left + scale * (place.x0 - start), scale * place.height
+        axes.set_position((x, place.y1 - height, scale * place.width, height))
 
 
 def _rows(count: int, most: int) -> Sequence[int]:

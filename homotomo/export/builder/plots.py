@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from homotomo.analysis.cuts import Cut
 from homotomo.analysis.density import Density
 from homotomo.analysis.goodness import goodness_of_fit
 from homotomo.export.builder.subjects import Subject
-from homotomo.export.figures import FONT
+from homotomo.export.figures import band, few_ticks, zero_line
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.registry import METHODS
 
@@ -52,10 +51,10 @@ def draw_photons(axes: Axes, dim: int, subjects: Sequence[Subject], guides: bool
         exact = target.matrix(dim).diagonal().real
         axes.hlines(exact, n - 0.45, n + 0.45, target.colour, target.dashes, lw=0.8)
     if guides:
-        axes.axhline(0, color="0.7", lw=0.5, zorder=0)
+        zero_line(axes)
     axes.set(xlabel="$n$", ylabel=r"$\rho_{nn}$", title="Photon numbers", xlim=(-0.7, dim - 0.3))
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(few_ticks(7, integer=True))
+    axes.yaxis.set_major_locator(few_ticks(4, min_n_ticks=3))
 
 
 def draw_marginals(axes: Axes, estimates: Sequence[Estimate], guides: bool) -> None:
@@ -66,7 +65,7 @@ def draw_marginals(axes: Axes, estimates: Sequence[Estimate], guides: bool) -> N
     step = _RAISED * max(marginal.measured.max() for marginal in shown)
     for k, marginal in enumerate(shown):
         if guides:
-            axes.axhline(k * step, color="0.85", lw=0.4, zorder=0)
+            zero_line(axes, k * step)
         axes.plot(marginal.x, k * step + marginal.fitted, color=METHODS["maxlik"].colour, lw=0.8)
         axes.plot(marginal.x, k * step + marginal.measured, "k.", markersize=1.6)
     axes.set(xlabel="$x$", title="Marginals and best fit")
@@ -74,23 +73,22 @@ def draw_marginals(axes: Axes, estimates: Sequence[Estimate], guides: bool) -> N
         axes.set_ylabel("Density")
         return
     angles = [f"{math.degrees(marginal.angle):.0f}" for marginal in shown]
-    axes.set_yticks(step * np.arange(len(shown)), angles, fontsize=FONT)
+    axes.set_yticks(step * np.arange(len(shown)), angles)
     axes.set_ylabel(r"$\theta$ (degrees)")
 
 
 def _draw_cut(axes: Axes, cut: Cut, subjects: Sequence[Subject], guides: bool) -> None:
     if guides:
-        axes.axhline(0, color="0.7", lw=0.5)
+        zero_line(axes)
     for subject in subjects:
         source, colour = subject.source, subject.colour
         W, on_top = source.wigner(cut.q, cut.p), not isinstance(source, Estimate)
         if isinstance(source, Estimate):
-            sigma = source.sigma(cut.q, cut.p)
-            axes.fill_between(cut.coordinate, W - sigma, W + sigma, color=colour, alpha=0.3, lw=0)
+            band(axes, cut.coordinate, W, source.sigma(cut.q, cut.p), colour)
         axes.plot(cut.coordinate, W, color=colour, lw=0.8, ls=subject.dashes, zorder=2 + on_top)
     axes.set(xlim=(cut.coordinate[0], cut.coordinate[-1]), ylabel=r"$W \pm \sigma_W$")
     axes.margins(y=0.1)
     # With zero in view, a flat cut looks flat and not like its own noise.
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, 0), max(high, 0))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(few_ticks(4, min_n_ticks=3))

@@ -6,11 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LightSource, Normalize
-from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
 from homotomo.analysis.cuts import Cut
-from homotomo.export.figures import DIVERGING, FONT, SEQUENTIAL, heatmap, style
+from homotomo.export.figures import DIVERGING, FONT, SEQUENTIAL, few_ticks, heatmap, style
 from homotomo.support.arrays import Floats
 
 # A surface has at most this many facets a side: enough for fringes, and quick to draw.
@@ -19,8 +18,8 @@ _FACETS = 100
 _ELEVATION, _AZIMUTH = 17, -55
 # Matplotlib leaves room round 3-D axes for a vertical one, which these do without.
 _ZOOM = 1.1
-# Ticks stay this fraction of a map's width from its edges, clear of its neighbour's.
-_TICK_MARGIN = 0.03
+# Inches: a figure or sign of a tick's label, and how far a label may pass the edge of its map.
+_FIGURE, _OVERHANG = 0.072, 0.04
 # The shadow lies this far under the lowest W, as a fraction of the range of W.
 _SHADOW_GAP = 0.45
 # The brightness of a facet that faces away from the light.
@@ -29,15 +28,14 @@ _AMBIENT = 0.68
 _FLAT_OPACITY, _SOLID_FROM = 0.3, 0.12
 
 
-def draw_map(axes: Axes, q: Floats, p: Floats, W: Floats, limit: float, guides: list[Cut]) -> None:
-    """W[p, q], with the paths of any cuts."""
+def draw_map(
+    axes: Axes, width: float, q: Floats, p: Floats, W: Floats, limit: float, guides: list[Cut]
+) -> None:
+    """W[p, q] on `axes` that are `width` inches wide, with the paths of any cuts."""
     heatmap(axes, q, W, limit, p_axis=p)
     for cut in guides:
         axes.plot(cut.q, cut.p, color="0.25", lw=0.4, ls=(0, (4, 3)), scalex=False, scaley=False)
-    margin = _TICK_MARGIN * (q[-1] - q[0])
-    for axis, values in ((axes.xaxis, q), (axes.yaxis, p)):
-        ticks = np.array(_few_ticks(6).tick_values(values[0], values[-1]))
-        axis.set_ticks(ticks[(ticks > values[0] + margin) & (ticks < values[-1] - margin)])
+    axes.set(xticks=_map_ticks(q, width), yticks=_map_ticks(p, width))
 
 
 def draw_surface(axes: Any, q: Floats, p: Floats, W: Floats, low: float, high: float) -> None:
@@ -66,7 +64,7 @@ def draw_surface(axes: Any, q: Floats, p: Floats, W: Floats, low: float, high: f
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.pane.set_visible(False)
         axis.line.set_linewidth(0.5)
-        axis.set_major_locator(_few_ticks(3, prune="both"))
+        axis.set_major_locator(few_ticks(3, prune="both"))
     # The colour bar beside it is the scale of W.
     axes.zaxis.line.set_visible(False)
     axes.set_zticks([])
@@ -78,7 +76,7 @@ def draw_matrix(axes: Axes, size: Floats, limit: float) -> None:
     axes.imshow(size, cmap=SEQUENTIAL, vmin=0, vmax=limit, origin="upper", interpolation="none")
     axes.set(xlabel="$n$", ylabel="$m$")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(_few_ticks(integer=True))
+        axis.set_major_locator(few_ticks(integer=True))
 
 
 def add_colour_bar(axes: Axes, width: float, limit: float, of_matrix: bool) -> None:
@@ -89,9 +87,22 @@ def add_colour_bar(axes: Axes, width: float, limit: float, of_matrix: bool) -> N
     box = axes.get_position(original=True)
     inch = box.width / width
     place = axes.figure.add_axes((box.x1 + 0.06 * inch, box.y0, 0.07 * inch, box.height))
-    bar = axes.figure.colorbar(scale, cax=place, ticks=_few_ticks(4))
+    bar = axes.figure.colorbar(scale, cax=place, ticks=few_ticks(4))
     bar.set_label(r"$|\rho_{mn}|$" if of_matrix else "$W$", labelpad=1)
     style(place)
+
+
+def _map_ticks(axis: Floats, width: float) -> Floats:
+    """As many as have room for their labels, side by side and clear of the next map's."""
+    inch, inside = (axis[-1] - axis[0]) / width, []
+    for most in (6, 4, 3):
+        ticks = np.array(few_ticks(most).tick_values(axis[0], axis[-1]))
+        label = _FIGURE * max(len(f"{tick:g}") for tick in ticks.round(9))
+        margin = max(label / 2 - _OVERHANG, 0) * inch
+        inside.append(ticks[(ticks >= axis[0] + margin) & (ticks <= axis[-1] - margin)])
+        if inside[-1].size > 1 and (label + _FIGURE) * inch < ticks[1] - ticks[0]:
+            return np.asarray(inside[-1])
+    return np.unique([*inside[0][:1], *inside[0][-1:]])
 
 
 def _facets(Q: Floats, P: Floats, Z: Floats, colours: Floats, zorder: int) -> Poly3DCollection:
@@ -107,7 +118,3 @@ def _facets(Q: Floats, P: Floats, Z: Floats, colours: Floats, zorder: int) -> Po
         clip_on=False,
         zorder=zorder,
     )
-
-
-def _few_ticks(most: int = 5, **options: Any) -> MaxNLocator:
-    return MaxNLocator(most, steps=[1, 2, 3, 5, 10], **options)

@@ -92,14 +92,16 @@ def _efficiency(estimate: Estimate) -> float:
 
 def _title(estimate: Estimate, alike: list[Estimate]) -> str:
     """The method, any correction or smoothing, and the settings that tell it from those `alike`."""
+    shrunk = isinstance(estimate, MaxLik) and estimate.plain is not estimate
+    always = ["efficiency"] + ["shrink"] * shrunk
     details = [
         (name if value else f"no {name}")
         if isinstance(value, bool)
         else f"{_SYMBOLS.get(name, name)} = {value:.3g}"
         for name, value in estimate.settings.items()
-        if name != "efficiency" and any(other.settings.get(name) != value for other in alike)
+        if name not in always and any(other.settings.get(name) != value for other in alike)
     ]
     lines = [_SHORT_NAMES.get(estimate.method, estimate.title), ", ".join(details)]
     if (efficiency := _efficiency(estimate)) < 1:
         lines.append(rf"corrected, $\eta$ = {efficiency:.3g}")
-    return "\n".join(filter(None, lines + ["smoothed"] * estimate.smoothed))
+    return "\n".join(filter(None, lines + ["shrunk"] * shrunk + ["smoothed"] * estimate.smoothed))

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -76,6 +77,13 @@ def test_two_estimates_by_one_method_are_told_apart():
     ]
 
 
+def test_a_shrunk_fit_is_titled_so():
+    data, _ = measured()
+    shrunk = ht.maxlik(data, shrink=True)
+    figure = built_figure(Results(data, [shrunk], points=5), Design(("map",)))
+    assert panels_of(figure)[0].get_title() == "Max. likelihood\nshrunk"
+
+
 def test_an_unusable_result_says_so():
     data, _ = measured()
     origin = Origin(warnings=(Doubt("misread", "Misread.", severity=Severity.UNUSABLE),))
@@ -100,6 +108,21 @@ def test_nothing_is_clipped_and_no_panels_overlap(count, target, design):
     shown = (estimates[::-1] * 2)[:count]
     figure = built_figure(Results(data, shown, target=target, points=11), design)
     assert figure.get_figwidth() == {1: 3.4, 2: 7}[design.columns]
+    assert_nothing_is_clipped_or_overlaps(figure)
+
+
+@pytest.mark.parametrize(("count", "columns", "extent"), [(1, 1, 1.5), (2, 1, 0.2), (2, 2, 0.6)])
+def test_the_long_numbers_of_a_zoomed_map_stay_on_the_page_and_apart(count, columns, extent):
+    data, estimates = measured()
+    results = Results(data, estimates[:count], extent=extent, points=5, through=(4, 0))
+    figure = built_figure(results, Design(columns=columns, centre=(-1, -0.5)))
+    assert_nothing_is_clipped_or_overlaps(figure)
+    labels = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(labels) >= 2
+    assert not any(a.overlaps(b) for a, b in pairwise(labels))
+
+
+def assert_nothing_is_clipped_or_overlaps(figure):
     renderer = FigureCanvasAgg(figure).get_renderer()
     flat = [axes for axes in figure.axes if axes.name != "3d"]
     boxes = [part.get_tightbbox(renderer) for part in [*flat, *figure.legends]]
