@@ -13,7 +13,7 @@ import param
 from homotomo.analysis.model.findings import MODEL
 from homotomo.analysis.model.fit import checked_model
 from homotomo.analysis.model.result import ModelFit, shown
-from homotomo.dashboard.model.fitting import fitted_model, keep_model, model_of
+from homotomo.dashboard.model.fitting import as_target, fitted_model, keep_model, model_of
 from homotomo.dashboard.model.link import state_key
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
@@ -119,7 +119,7 @@ class ModelView:
         self._store.problems = ()
         settings = self._store.settings
         if settings.source == "measured" and self._store.measurement is scene.source:
-            settings.adopt({"state": model.state, "compare": True})
+            settings.adopt({"state": as_target(model), "compare": True})
         self._updater.wake()
 
 
@@ -148,7 +148,7 @@ def _report(scene: Scene) -> Html:
         for doubt in model.warnings
         if doubt.concerns == MODEL
     )
-    target = [hint("This state is now the target.")] * (scene.target == model.state)
+    target = [hint("This state is now the target.")] * (scene.target == as_target(model))
     remarks = (tag("p", remark) for remark in model.remarks())
     return joined(
         [tag("p", tag("b", model.heading)), table(header, rows), *remarks, *doubts, *target]
