@@ -41,6 +41,8 @@ _NO_DATA = (
     "No measurement is loaded. Use “Upload files” to choose or drop a table of phases and "
     "quadratures, one file for each phase, or a saved analysis."
 )
+_OPENING = "Opening the measurement…"
+_UNREAD = "The files are not read yet. The Data tab shows them, with the options for reading them."
 
 
 class Dashboard:
@@ -75,8 +77,12 @@ class Dashboard:
             theme_config=THEME,
         )
         self._connect()
-        pn.state.curdoc.add_next_tick_callback(updater.start)
-        pn.state.curdoc.add_next_tick_callback(keeper.start)
+
+        async def start() -> None:  # one callback, since Bokeh runs several in any order
+            await updater.start()
+            keeper.start()
+
+        pn.state.curdoc.add_next_tick_callback(start)
         pn.state.on_session_destroyed(lambda _: updater.stop())
 
     def _open(self, served: tuple[Files, Measurement] | None) -> None:
@@ -87,8 +93,9 @@ class Dashboard:
         if LAB.acquisition and not pairs.keys() - {"theme"}:
             pairs |= {"source": "measured", "tab": "runs"}
         if served:
+            self.store.served = served
             open_measurement(self.store, *served)
-        open_address(self.store, pairs, served=bool(served))
+        open_address(self.store, pairs)
 
     def _connect(self) -> None:
         """Tie the store to the page's frame, and to what the browser asks for."""
@@ -124,8 +131,9 @@ class Dashboard:
         values = scene.values if scene else self.store.values()
         tab = TAB_OF[values["tab"]]
         problems = self.store.problems + self.store.failures
-        yield direct("problems", (problems, not scene and tab.needs_samples), self._show_problems)
-        address = urlencode(address_query(values))
+        empty = self._why_empty() if not scene and tab.needs_samples else ""
+        yield direct("problems", (problems, empty), self._show_problems)
+        address = urlencode(address_query(values)), values["returns"]
         yield direct("address", address, self._bridge.show_address)
         # A presentation, and a lesson on a phone, have their own sliders in place of the sidebar.
         own_sliders = values["present"] or (values["narrow"] and bool(lesson_of(values)))
@@ -136,9 +144,16 @@ class Dashboard:
                 yield from self._views[tab].parts(scene)
             yield from fit_parts(scene)  # last, or a long bootstrap would hold up the verdict
 
-    def _show_problems(self, shown: tuple[tuple[str, ...], bool]) -> None:
+    def _why_empty(self) -> str:
+        store = self.store
+        if store.problems:
+            return _UNREAD if store.files.signal else _NO_DATA
+        opening = store.settings.run not in ("", store.files.id)
+        return _OPENING if opening or store.files.signal else _NO_DATA
+
+    def _show_problems(self, shown: tuple[tuple[str, ...], str]) -> None:
         problems, empty = shown
-        self._problems.show(problems, after=tag("p", _NO_DATA, kind="empty") if empty else "")
+        self._problems.show(problems, after=tag("p", empty, kind="empty") if empty else "")
 
     def _follow_tab(self, *_: object) -> None:
         """Show the tab that is chosen, which is built when it is first opened."""

@@ -21,7 +21,11 @@ _LEAST_PER_PHASE = 4  # fewer leave a phase with no variance to speak of
 
 
 class Store(param.Parameterized):
-    """What the controls write and the views read. A change to any of it wakes the updater."""
+    """What the controls write and the views read. A change to any of it wakes the updater.
+
+    Attributes:
+        served: the files that the server was given, if any, as this page last read them.
+    """
 
     measurement: Any = param.Parameter(None, doc="The last measurement that was read, if any.")
     files: Any = param.Parameter(Files(), doc="The files last handed in, readable or not.")
@@ -32,6 +36,7 @@ class Store(param.Parameterized):
     failures: Any = param.Parameter((), doc="Why parts of the page are out of date.")
     dark: Any = param.Boolean(False)
     narrow: Any = param.Boolean(False, doc="Whether the screen is as narrow as a phone's.")
+    returns: Any = param.Integer(0, doc="Counts the visitor's steps Back and Forward.")
     unfolded: Any = param.Boolean(False, doc="Whether the rare controls are on show.")
 
     def __init__(self, visitor: str | None = None) -> None:
@@ -39,7 +44,15 @@ class Store(param.Parameterized):
         self.settings = Settings()
         self.held = Held()
         self.runs = VisitorRuns(visitor)
+        self.served: tuple[Files, Measurement] | None = None
         self.param.watch(self._frame_new_measurement, "measurement")
+        self.param.watch(self._follow_served, "measurement")
+
+    def close_run(self) -> None:
+        """Return to the measurement that the server was given, or else to none."""
+        files, measurement = self.served or (Files(), None)
+        preview = measurement.preview if measurement else Preview()
+        self.param.update(files=files, read_from=files, measurement=measurement, preview=preview)
 
     def ask_for(self, *names: str) -> None:
         """Have the controls of these settings or reading options unfolded and pointed out."""
@@ -50,10 +63,14 @@ class Store(param.Parameterized):
         if event.old is not None:  # the first is the one that a link's zoom was meant for
             self.settings.frame_state()
 
+    def _follow_served(self, _: object) -> None:
+        if self.served and self.measurement and self.read_from.id == self.served[0].id:
+            self.served = self.read_from, self.measurement
+
     def values(self) -> dict[str, Any]:
         """The settings, the theme, the screen and the server's load, as they are now."""
         around = {"dark": self.dark, "narrow": self.narrow, "crowded": crowd.crowded()}
-        return self.settings.values() | around
+        return self.settings.values() | around | {"returns": self.returns}
 
     @property
     def has_samples(self) -> bool:

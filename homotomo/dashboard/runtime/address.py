@@ -18,11 +18,11 @@ _LOCAL = (
 _NO_SAMPLES = "A link carries the settings, and no uploaded samples. For those, save the analysis."
 
 
-def open_address(store: Store, pairs: Mapping[str, object], *, served: bool = False) -> None:
-    """Take the settings that an address names. `served` samples stay unless it names a state."""
+def open_address(store: Store, pairs: Mapping[str, object]) -> None:
+    """Take the settings that an address names. Served samples stay unless it names a state."""
     pairs = with_lesson(pairs)
     values, problems = from_query(pairs)
-    if "state" in pairs or not served:
+    if "state" in pairs or not store.served:
         store.settings.restore(values)
     elif values.keys() - {"state"}:
         store.settings.restore({"source": "measured"} | values)
@@ -32,7 +32,9 @@ def open_address(store: Store, pairs: Mapping[str, object], *, served: bool = Fa
 def return_to(store: Store, query: str) -> None:
     """Take the settings and the theme of an earlier or later entry in the browser's history."""
     pairs = dict(parse_qsl(query))
-    store.param.update(problems=(), dark=pairs.get("theme") == "dark")
+    store.param.update(problems=(), dark=pairs.get("theme") == "dark", returns=store.returns + 1)
+    if pairs.get("source") == "measured" and "run" not in pairs and store.settings.run:
+        store.close_run()
     open_address(store, pairs)
 
 

@@ -62,6 +62,7 @@ class Bridge(hooks.Component):
 
     status = param.String("", doc="What the server is busy with for this page.")
     query = param.String("", doc="The URL parameters that restore the page.")
+    returns = param.Integer(0, doc="How many steps through the history `query` has followed.")
     frame = param.Integer(0, doc="Counts the updates sent.")
     echo = param.Integer(0, doc="The last of them that the browser has painted.")
     unsaved = param.Boolean(False, doc="Whether the browser should ask before the page is left.")
@@ -94,8 +95,8 @@ class Bridge(hooks.Component):
         self._echoed.clear()
         self.push(frame=self.frame + 1)
 
-    def show_address(self, query: str) -> None:
-        self.push(query=query)
+    def show_address(self, address: tuple[str, int]) -> None:
+        self.push(query=address[0], returns=address[1])
 
     def warn_before_leaving(self, unsaved: bool) -> None:
         self.push(unsaved=unsaved)
