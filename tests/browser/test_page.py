@@ -125,12 +125,12 @@ def test_bad_values_are_reported_and_the_rest_still_apply(visit):
     assert "'<b>fast</b>'" in visitor.sees("Ignored in the link: kc must be")
     visitor.shows("map series", series(8, 10).values)
     visitor.type("Radial order M", -3)
-    visitor.sees("M must be a whole number from 0 to 300, not -3")
+    visitor.sees("“Radial order M” must be a whole number from 0 to 300, not -3")
     visitor.reads("Radial order M", 10)
     visitor.shows("map series", series(8, 10).values)
     visitor.type("Radial order M", 120)
     visitor.shows("map series", series(8, 120).values)
-    visitor.misses("M must be")
+    visitor.misses("must be")
 
 
 def test_a_picture_that_cannot_be_drawn_is_flagged_until_it_is(visit):

@@ -78,8 +78,8 @@ def from_query(
 
 
 def checked_setting(name: str, declared: Any, value: object) -> object:
-    """`value` if the declaration allows it; otherwise an `InputError` that says why not."""
-    if name == "phases" and value == 1:
+    """`value` if the declaration allows it; otherwise an `InputError` that calls it `name`."""
+    if declared.name == "phases" and value == 1:
         raise InputError("One phase does not determine W: take 2 or more, or 0 for random phases.")
     if isinstance(declared, param.String):
         if not (isinstance(value, str) and re.match(str(declared.regex), value)):

@@ -68,7 +68,7 @@ def bind(
         if following:
             return
         try:
-            value = checked_setting(declared.name, declared, event.new)
+            value = checked_setting(f"“{declared.label}”", declared, event.new)
         except InputError as error:
             follow()
             store.problems = (refusal(error),)

@@ -6,6 +6,7 @@ from html import escape
 
 from homotomo.dashboard.model.wording import REFUSED, said
 from homotomo.support.doubts import Doubt, Severity
+from homotomo.support.validation import InputError
 
 _SUBSCRIPTS = re.compile(r"\b(σ|d|k)_(W|L2|F|c)\b")
 _KINDS = {Severity.UNUSABLE: "unusable", Severity.DOUBTFUL: "warning", Severity.NOTED: "note"}
@@ -25,7 +26,9 @@ def text(content: object) -> Html:
     """Escape plain text, and set the symbols σ_W, d_L2, d_F and k_c with subscripts."""
     if isinstance(content, Html):
         return content
-    return Html(_SUBSCRIPTS.sub(r"\1<sub>\2</sub>", escape(str(content))))
+    # Left to themselves, these would name the keywords of Python.
+    plain = said(content) if isinstance(content, Doubt | InputError) else str(content)
+    return Html(_SUBSCRIPTS.sub(r"\1<sub>\2</sub>", escape(plain)))
 
 
 def tag(name: str, *content: object, kind: str = "", colour: str = "") -> Html:
@@ -51,7 +54,7 @@ def severity_kind(doubt: Doubt) -> str:
 def sentences(items: Iterable[str], kind: str) -> Html:
     """Each sentence once, as a "note", "warning" or "problem"; a doubt by its severity."""
     return joined(
-        tag("p", said(item), kind=severity_kind(item) if isinstance(item, Doubt) else kind)
+        tag("p", item, kind=severity_kind(item) if isinstance(item, Doubt) else kind)
         for item in dict.fromkeys(items)
     )
 

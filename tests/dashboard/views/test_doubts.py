@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from functools import partial
 
 import pytest
 
@@ -10,6 +11,8 @@ from homotomo.dashboard.runtime.address import open_address
 from homotomo.dashboard.views.common.doubts import Doubts
 from homotomo.dashboard.views.explore.tab import Explore
 from homotomo.dashboard.widgets.components import Text
+from homotomo.dashboard.widgets.controls import setting
+from homotomo.dashboard.widgets.markup import tag
 from homotomo.support.doubts import Doubt, Remedy, Severity
 from homotomo.support.validation import InputError
 
@@ -66,3 +69,18 @@ def test_a_hidden_method_raises_no_doubts(hide, expected):
         if part.show:
             part.show(part.compute())
     assert any("outside L" in text.html for text in view.panel.select(Text)) == expected
+
+
+@pytest.mark.parametrize("kind", [InputError, partial(Doubt, "offset")])
+def test_no_markup_spells_a_remedy_as_python_would(kind):
+    html = tag("p", kind("Offset.", Remedy("Subtract it", {"remove_offset": True})))
+    assert "remove_offset" not in html
+    assert "“Remove offset” on" in html
+
+
+def test_a_refused_value_is_named_by_the_label_of_its_control():
+    store, _ = shown()
+    setting(store, "phases").value = 1
+    assert store.problems[0].startswith("One phase does not")
+    setting(store, "zoom_q").value = 99
+    assert store.problems[0].startswith("“Map centre q” must be")
