@@ -45,7 +45,7 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     visitor.sees(f"W(0,0) = {plus_minus(fitted.wigner(0, 0), fitted.sigma(0, 0))}")
     visitor.open_tab("Numbers")
     visitor.sees("These numbers are corrected for an efficiency of 95 %")
-    visitor.sees("to the purity")
+    visitor.sees("include those of the calibration")
     visitor.sees("degrees of freedom")
     visitor.press("Polynomial series")
     visitor.sees("This ρ is not positive")

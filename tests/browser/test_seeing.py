@@ -8,7 +8,8 @@ import segno
 from playwright.sync_api import expect
 
 import homotomo as ht
-from tests.browser.test_page import FRAMES, QUERY, series
+from tests.browser import driver
+from tests.browser.test_page import DATA, FRAMES, QUERY, series
 
 PHOTON = ht.states.PhotonMixture().sample(20_000, seed=0)
 RANGE = """(name) => {
@@ -47,16 +48,21 @@ def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
     assert f'd="{drawn}"' in segno.make_qr(link).svg_inline()
     visitor.press("Done")
 
-    visitor.press("Present")
-    expect(page.get_by_role("slider")).to_have_count(1)
-    visitor.until(lambda: len(frames(visitor)) == 3 and np.sum(frames(visitor)[:, 0] > 340) == 2)
-    assert np.all(frames(visitor)[:, 2:] <= (1280, 720))
-    visitor.type("Radial order M", 16)
-    visitor.shows("map series", lesson_two(16))
-    visitor.press("Stop presenting")
+    def fills_the_screen():
+        found = frames(visitor)
+        large = len(found) == 3 and np.sum(found[:, 0] > 340) == 2
+        return large and np.all(found[:, 2:].round() <= (1280, 720))
+
+    for M in (16, 18):  # a second time, since a plot has to be hidden again after it was shown
+        visitor.press("Present")
+        expect(page.get_by_role("slider")).to_have_count(1)
+        visitor.until(fills_the_screen)
+        visitor.type("Radial order M", M)
+        visitor.shows("map series", lesson_two(M))
+        visitor.press("Stop presenting")
+        visitor.until(lambda: len(frames(visitor)) == 5)
 
     page.set_viewport_size({"width": 390, "height": 844})
-    visitor.until(lambda: "present" not in visitor.query)
     expect(page.get_by_role("slider")).to_have_count(1)
     in_sight(visitor, page.get_by_text("M sets the finest"), page.get_by_role("slider"))
     visitor.until(lambda: any(w > 280 and x <= 390 and y <= 844 for w, _, x, y in frames(visitor)))
@@ -98,18 +104,47 @@ def test_back_undoes_one_change_at_a_time_and_forward_redoes_it(visit):
     assert float(visitor.until(lambda: visitor.query.get("state.rotation"))) == np.pi / 2
 
 
+def test_back_returns_from_an_upload_to_the_served_files(visit, tmp_path):
+    ht.save(tmp_path / "served.csv", PHOTON)
+    ht.save(tmp_path / "uploaded.csv", DATA)
+    with driver.serving(tmp_path / "served.csv") as server:
+        visitor = visit("L=6&N=0&M=6", server.url)
+        page = visitor.page
+        visitor.until(lambda: "source" in visitor.query)
+        visitor.type("Radial order M", 16)
+        visitor.until(lambda: visitor.query["M"] == "16")
+        visitor.upload("Upload files", tmp_path / "uploaded.csv")
+        visitor.sees("uploaded.csv: 20,000 samples")
+        run = visitor.until(lambda: "M" not in visitor.query and visitor.query["run"])
+        visitor.open_tab("Error studies")
+        visitor.until(lambda: "tab" in visitor.query)
+
+        for _ in range(3):  # quicker than the server answers
+            page.go_back()
+        visitor.shows("map series", lesson_two(6))
+        visitor.sees("served.csv: 20,000 samples")
+        page.go_forward()
+        visitor.shows("map series", lesson_two(16))
+        page.go_forward()
+        visitor.shows("map series", ht.series(DATA).on_grid().values)
+        assert visitor.query["run"] == run
+        page.close()
+
+
 def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
     visitor = visit("state=cat&J=20000&L=6&N=8&M=28&kc=9", size=(1280, 720))
     page = visitor.page
     visitor.sees("Negativity is")
     assert page.evaluate(RANGE, "map series") == [-4.25, 4.25] * 2
-    assert np.sum(frames(visitor)[:, 0] > 260) >= 3
+    visitor.until(lambda: np.sum(frames(visitor)[:, 0] > 260) >= 3)
+    track = visitor.control("slider", "Cutoff kc")
+    expect(track).to_have_css("appearance", "none")  # the browser's own track can be black
 
     visitor.press("Hide Back-projection")
     visitor.misses("kc=9")
     visitor.press("Enlarge Polynomial series")
     visitor.until(lambda: frames(visitor)[:, 1].max() > 430)
-    assert visitor.query.keys() >= {"hide"}
+    visitor.until(lambda: visitor.query.get("hide") == "target,backprojection,maxlik")
     width, _, right, bottom = max(frames(visitor), key=lambda frame: frame[1])
     page.mouse.move(right - 0.7 * width, bottom - 0.7 * width)
     page.mouse.down()
@@ -134,6 +169,9 @@ def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
     visitor.until(is_new)
     visitor.type("Radial order M", 9)
     visitor.until(is_new)
+    for plots in (4, 3):
+        visitor.press("3-D")
+        visitor.until(lambda plots=plots: len(frames(visitor)) == plots)
 
 
 def test_doubts_follow_the_methods_in_view_and_their_buttons_cure_them(visit, tmp_path):
@@ -162,5 +200,8 @@ def test_doubts_follow_the_methods_in_view_and_their_buttons_cure_them(visit, tm
     visitor.upload("Upload files", path)
     visitor.sees("no number can be quoted")
     visitor.misses(re.compile(r"W\(0,0\) =|Negativity"))
+    visitor.until(lambda: len(frames(visitor)) == 2)  # the maps, and no chart to read a number off
+    visitor.open_tab("Orders")
+    visitor.until(lambda: len(frames(visitor)) == 0)
     visitor.press("Or state the vacuum's variance")
     expect(visitor.page.get_by_role("textbox", name="Vacuum variance")).to_be_focused()

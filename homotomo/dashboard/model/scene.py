@@ -158,6 +158,12 @@ class Scene:
         return self.target and target_before_loss(self.target, self.settings[method])
 
     @property
+    def shown_target(self) -> State | None:
+        """The target that is drawn: before the loss, if every method in view corrects for it."""
+        targets = set(map(self.target_of, self.in_view))
+        return targets.pop() if len(targets) == 1 else self.target
+
+    @property
     def corrects_loss(self) -> bool:
         """Whether any method that is switched on corrects for a stated efficiency."""
         return any(settings.get("efficiency", 1) < 1 for settings in self.settings.values())

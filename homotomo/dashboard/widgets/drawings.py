@@ -22,6 +22,9 @@ def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any
         # Given no document, HoloViews would take that of whichever page is running a callback.
         plot = hv.renderer("bokeh").get_plot(styled, doc=Document()).state
     plot.output_backend = "canvas"  # browsers allow a page few WebGL contexts
+    plots.tighten_axes(plot)
+    for bar in plot.select(models.ColorBar):
+        bar.update(**plots.COLOUR_BAR)
     if options.get("logy"):
         plot.yaxis[0].update(**plots.round_ticks())
     elif isinstance(formatter := plot.yaxis[0].formatter, models.BasicTickFormatter):

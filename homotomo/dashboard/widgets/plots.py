@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from homotomo.dashboard.process import hooks
 from homotomo.dashboard.widgets import colours
 
+COLOUR_BAR = {"width": 12, "padding": 4, "title_standoff": 6}
 _NO_SPARE_CELL = ".scroll-button { display: none; }"  # every Column has one
 _TYPE = 13  # pixels
 _LARGE = 1.4  # times that in a presentation, as in explore.css
@@ -29,6 +30,11 @@ _LABEL_CLOSE = "cb_obj.axis_label_standoff = 0"
 
 def pane(plot: Any) -> Any:
     return pn.pane.Bokeh(plot, sizing_mode=plot.sizing_mode, margin=0)
+
+
+def reveal(plot_pane: Any, shown: bool) -> None:
+    """Show or hide a plot. Its pane's own `visible` loses track after one round."""
+    plot_pane.object.visible = shown
 
 
 def grid_of(*cells: Any, least: int, most: str = "1fr", **styles: str) -> Any:
@@ -53,9 +59,9 @@ def row(*items: Any, **options: Any) -> Any:
     styles = {"flex-wrap": "wrap"}
     for item in items:
         item.align = ("start", "center")
-    return pn.Row(
-        *items, **{"sizing_mode": "stretch_width", "margin": 0, "styles": styles} | options
-    )
+    # Panel would take the sum of the items' widths for the least width, even in place of 0.
+    defaults = {"sizing_mode": "stretch_width", "margin": 0, "min_width": 1, "styles": styles}
+    return pn.Row(*items, **defaults | options)
 
 
 def blank(x_label: str, y_label: str, **options: Any) -> Any:
@@ -69,15 +75,18 @@ def blank(x_label: str, y_label: str, **options: Any) -> Any:
         "height": 220,
     }
     plot = figure(x_axis_label=x_label, y_axis_label=y_label, **defaults | options)
+    tighten_axes(plot)
+    set_borders(plot, large=False)
+    return plot
+
+
+def tighten_axes(plot: Any) -> None:
+    """Bring ticks and labels close to the frame, which leaves the room to the data."""
     label_close = models.CustomJS(code=_LABEL_CLOSE)
     for axis in plot.axis:
         axis.js_on_change("axis_label_standoff", label_close)
-        axis.ticker.num_minor_ticks = 0
-        axis.update(
-            axis_label_standoff=0, major_label_standoff=2, major_tick_out=4, major_tick_in=0
-        )
-    set_borders(plot, large=False)
-    return plot
+        axis.update(minor_tick_out=0, major_tick_out=4, major_tick_in=0)
+        axis.update(axis_label_standoff=0, major_label_standoff=2)
 
 
 def chart(title: str, x_label: str, y_label: str, **options: Any) -> Any:
@@ -224,5 +233,4 @@ def round_ticks() -> dict[str, Any]:
 
 
 def colour_bar(mapper: Any, title: str = "", **options: Any) -> Any:
-    look = {"width": 12, "padding": 4, "title_standoff": 6}
-    return models.ColorBar(color_mapper=mapper, title=title, **look | options)
+    return models.ColorBar(color_mapper=mapper, title=title, **COLOUR_BAR | options)

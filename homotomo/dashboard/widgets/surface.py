@@ -26,7 +26,7 @@ class Surface(hooks.Component):
     css = asset_text("web/surface.css")
 
     def __init__(self) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=0)
+        super().__init__(sizing_mode="stretch_width", margin=0, css_classes=["surface"])
 
     @staticmethod
     def of(values: Floats | None, extent: float, window: Sequence[float]) -> dict[str, Any]:

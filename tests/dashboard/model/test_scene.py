@@ -105,3 +105,9 @@ def test_a_crashed_worker_is_a_message_and_the_next_job_runs():
             return await queue.in_process(abs, -2)
 
     assert asyncio.run(jobs()) == 2
+
+
+@pytest.mark.parametrize(("hide", "loss"), [("", 0.2), ("series,backprojection", 0)])
+def test_the_target_is_drawn_before_a_loss_that_every_map_corrects(hide, loss):
+    store = store_at(maxlik=True, efficiency=0.8, hide=hide, **{"state.loss": 0.2})
+    assert scene_of(store).shown_target.loss == pytest.approx(loss)

@@ -56,6 +56,6 @@ def wigner_limit(scene: Scene) -> float:
 
 
 def _exact(scene: Scene, method: str = TARGET) -> Floats:
-    target = scene.target if method == TARGET else scene.target_of(method)
+    target = scene.shown_target if method == TARGET else scene.target_of(method)
     assert target is not None
     return target_grid(target, scene.extent, scene.points)

@@ -48,11 +48,15 @@ class _Cell:
         # The stylesheet's `display` would win over Bokeh's, and show a map that is out of date.
         self.panel.param.update(visible=shown, css_classes=self._classes if shown else [])
 
+    def mark_usable(self, usable: bool) -> None:
+        """The picture of an unusable result is faint, and gives no value on hover."""
+        self.panel.styles = {} if usable else {"--opacity": "0.3", "--pointing": "none"}
+
     def raise_surface(self, raised: bool) -> None:
         if raised and self.surface is None:
             self.surface = Surface()
             self.panel.insert(2, self.surface)
-        self._flat.visible = not raised
+        plots.reveal(self._flat, not raised)
         if self.surface is not None:
             self.surface.visible = raised
 
@@ -90,10 +94,11 @@ class Maps:
         raised = scene["surface"] and not self._only
         large = scene["present"] and not self._only
         yield direct(f"{self._name} layout", (names, raised, large), self._lay_out)
+        yield direct(f"{self._name} usable", (names, scene.usable()), self._mark_usable)
         yield from self._zoom.parts(scene)
         yield direct(f"{self._name} cuts", (*scene.point, scene.extent), self._draw_cuts)
         for name in names:
-            key: Any = scene.target if name == TARGET else scene.key(name)
+            key: Any = scene.shown_target if name == TARGET else scene.key(name)
             subtracted = scene.target if scene.mode == "difference" else None
             key = key, scene.extent, scene.points, scene.mode, subtracted
             if raised:
@@ -112,7 +117,7 @@ class Maps:
         follows = [(name, scene.key(name)) for name in (fits if look[0] == "wigner" else names)]
         yield Part(
             f"{self._name} scale",
-            (look, scene.source.key, scene.target, *follows),
+            (look, scene.source.key, scene.shown_target, *follows),
             lambda: (look, scale_limit(scene, names)),
             self._set_scale,
             Lane.SETTLED if self._scale and look == self._scale[0] else Lane.QUICK,
@@ -165,6 +170,10 @@ class Maps:
             plots.set_borders(cell.plot, large=large)
         if self._scale is not None:
             self._set_scale(self._scale)
+
+    def _mark_usable(self, shown: tuple[tuple[str, ...], bool]) -> None:
+        for name, cell in self._cells.items():
+            cell.mark_usable(shown[1] or name == TARGET)
 
     def _show_image(self, name: str, columns: dict[str, Any] | None) -> None:
         self._cells[name].image.show(columns)

@@ -21,7 +21,8 @@ def numbers_part(
 ) -> Part:
     """The name, W(0,0) ± σ, minimum and distance of a method, or of the target."""
     buttons = _buttons(scene, map_title(name)) if adjustable else ()
-    key = scene.key(name), scene.corrects_loss, scene.target, scene.extent, scene["dark"], buttons
+    targets = scene.target, scene.shown_target
+    key = scene.key(name), scene.corrects_loss, targets, scene.extent, scene["dark"], buttons
 
     def compute() -> Html:
         label = _target_label(scene) if name == TARGET else scene.label(name)
@@ -49,13 +50,17 @@ def _buttons(scene: Scene, label: str) -> tuple[Html, ...]:
 
 def _target_label(scene: Scene) -> str:
     assert scene.target is not None
-    return "Target (simulated stand-in)" if "stand-in" in scene.target.title else "Target"
+    label = "Target (simulated stand-in)" if "stand-in" in scene.target.title else "Target"
+    if scene.shown_target != scene.target:
+        return f"{label}, before the loss"
+    return f"{label}, with the loss" if scene.corrects_loss and scene.target.loss else label
 
 
 def _of_target(scene: Scene) -> list[str]:
-    assert scene.target is not None
-    least = target_grid(scene.target, scene.extent, scene.points).min()
-    return [f"W(0,0) = {_fixed(scene.target.wigner(0, 0))}", f"minimum {_fixed(least)}"]
+    target = scene.shown_target
+    assert target is not None
+    least = target_grid(target, scene.extent, scene.points).min()
+    return [f"W(0,0) = {_fixed(target.wigner(0, 0))}", f"minimum {_fixed(least)}"]
 
 
 def _of_method(scene: Scene, name: str) -> list[str]:

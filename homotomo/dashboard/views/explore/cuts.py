@@ -78,8 +78,8 @@ class Cuts:
             "cut type", scene["present"], lambda large: plots.set_borders(self._radial, large=large)
         )
         for name in (*METHODS, TARGET):
-            source = scene.target if name == TARGET else name in scene.in_view and scene.key(name)
-            key: Hashable = source, where
+            estimate = name in scene.in_view and scene.key(name)
+            key: Hashable = scene.shown_target if name == TARGET else estimate, where
             show, whole = partial(self._show, name), partial(_of, scene, name, banded=True)
             # Only the series' band is quick enough to follow a drag, and only on a quiet server.
             at_once = name == TARGET or (name == "series" and not scene["crowded"])
@@ -99,7 +99,7 @@ class Cuts:
         fits = [scene.key(name) for name in scene.methods if not is_quick(name)]
         yield Part(
             "cut ranges",
-            (scene.source.key, scene.target, *map(scene.__getitem__, ZOOM), *fits),
+            (scene.source.key, scene.shown_target, *map(scene.__getitem__, ZOOM), *fits),
             lambda: (_farthest(scene), _HEADROOM * wigner_limit(scene)),
             self._set_ranges,
             Lane.QUICK if self._height.end == 1 else Lane.SETTLED,
@@ -156,7 +156,7 @@ def _along(scene: Scene, wigner: Any, sigma: Any = None) -> _Columns:
 
 def _of(scene: Scene, name: str, *, banded: bool) -> _Columns:
     if name == TARGET:
-        return None if scene.target is None else _along(scene, scene.target.wigner)
+        return None if (target := scene.shown_target) is None else _along(scene, target.wigner)
     if name not in scene.in_view or not scene.has_values(name):
         return None
     estimate = scene.estimate(name)

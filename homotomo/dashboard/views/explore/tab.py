@@ -46,16 +46,21 @@ class Explore:
         self._cuts.caption.css_classes = self._notes.details.css_classes = ["footer"]
 
     def parts(self, scene: Scene) -> Iterator[Part]:
-        layout = len(scene.maps), bool(lesson_of(scene.values)), scene["present"]
+        layout = len(scene.maps), bool(lesson_of(scene.values)), scene["present"], scene.usable()
         yield direct("explore layout", layout, self._lay_out)
         for view in (self._lesson, self._choices, self._maps, self._cuts, self._notes):
             yield from view.parts(scene)
         if not scene["present"]:
             yield from self._noise.parts(scene)
 
-    def _lay_out(self, layout: tuple[int, bool, bool]) -> None:
-        maps, lesson, presenting = layout
+    def _lay_out(self, layout: tuple[int, bool, bool, bool]) -> None:
+        maps, lesson, presenting, usable = layout
         classes = {"explore": True, "few": maps <= _FEW, "lesson": lesson, "present": presenting}
         self.panel.css_classes = [name for name, applies in classes.items() if applies]
         self.panel.styles = {"--maps": str(maps)}
-        self._noise.panel.visible = self._cuts.panes[1].visible = not presenting
+        # Numbers can be read off a chart, so an unusable result has none.
+        radial, circular = self._cuts.panes
+        self._cuts.caption.visible = self._maps.bar.visible = usable
+        plots.reveal(radial, usable)
+        for chart in (circular, self._noise.panel):
+            plots.reveal(chart, usable and not presenting)

@@ -21,17 +21,19 @@ class Orders:
         findings = Findings(store, updater, "orders notes", maps, ("series", "backprojection"))
         errors, spectrum = OrderErrors(store), Spectrum()
         cutoffs, convergence = CutoffErrors(store), Convergence()
-        self._views = maps, errors, spectrum, cutoffs, convergence, findings
+        self._findings, self._views = findings, (maps, errors, spectrum, cutoffs, convergence)
         self._truth = setting(store, "truth", sizing_mode="fixed")
-        self.panel = plots.stack(
-            findings.warnings,
+        self._plots = plots.stack(
             plots.row(self._truth, setting(store, "at_cut", sizing_mode="fixed"), maps.bar),
             plots.grid_of(errors.panel, spectrum.panel, maps.panel, least=290),
             plots.grid_of(*convergence.panels, cutoffs.panel, least=290),
-            findings.details,
         )
+        self.panel = plots.stack(findings.warnings, self._plots, findings.details)
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         yield direct("truth", scene.target is None, partial(setattr, self._truth, "disabled"))
-        for view in self._views:
-            yield from view.parts(scene)
+        yield direct("orders usable", scene.usable(), partial(setattr, self._plots, "visible"))
+        if scene.usable():
+            for view in self._views:
+                yield from view.parts(scene)
+        yield from self._findings.parts(scene)
