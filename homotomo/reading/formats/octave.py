@@ -10,7 +10,7 @@ import numpy as np
 
 from homotomo.reading import limits
 from homotomo.reading.formats.binary import require_sound
-from homotomo.reading.formats.nested import Node, Unread
+from homotomo.reading.formats.nested import Node, Unread, colon, struct_array
 from homotomo.reading.formats.table import Numbers
 from homotomo.reading.formats.variables import Variables
 from homotomo.reading.options import ReadOptions
@@ -90,14 +90,12 @@ def _value(source: Source, entry: _Entry, rest: Iterator[_Entry]) -> Node:
     if _DENSE.fullmatch(kind):
         return _array(source, entry)
     if kind.endswith("range"):
-        return _range(*_numbers(source, entry)[:3].tolist())
+        return colon(*_numbers(source, entry)[:3].tolist())
     if kind == "cell":
         return [value for _, value in members(math.prod(entry.shape))]
     if kind in ("struct", "scalar struct"):
         fields = dict(members(int(entry.fields["length"])))
-        if kind == "scalar struct" or not all(isinstance(v, list) for v in fields.values()):
-            return fields
-        return [dict(zip(fields, each, strict=True)) for each in zip(*fields.values(), strict=True)]
+        return fields if kind == "scalar struct" else struct_array(fields)
     body = source.bytes_at(entry.start, min(entry.end - entry.start, _PIECE_BYTES))
     if kind.endswith("string"):
         return np.array(re.findall(r"[#%] length: \d+\r?\n(.*)", body.decode(errors="replace")))
@@ -113,12 +111,6 @@ def _array(source: Source, entry: _Entry) -> Numbers:
     require_sound(values.size == count, f'"{entry.name}" has {values.size:,} of {count:,} numbers')
     values = values.view(complex) if "complex" in entry.kind else values
     return values.reshape(entry.shape, order="C" if "rows" in entry.fields else "F")
-
-
-def _range(first: float, last: float, step: float) -> Numbers:
-    count = math.floor((last - first) / step * (1 + 4 * np.finfo(float).eps)) + 1 if step else 0
-    limits.require_room_for(count)
-    return first + step * np.arange(max(count, 0))
 
 
 def _numbers(source: Source, entry: _Entry) -> Numbers:

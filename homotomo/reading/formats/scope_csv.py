@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain, dropwhile
 
+from homotomo.reading.formats.binary import require_sound
 from homotomo.reading.formats.delimited.cells import Dialect
 from homotomo.reading.formats.delimited.grid import Grid, parse_grid
 from homotomo.reading.formats.delimited.header import Header, find_header
@@ -30,6 +31,7 @@ class _Export:
     interval: float | None = None  # if the header gives it
     segments: int = 1
     points: int | None = None  # in a segment, if the header gives them
+    kept: tuple[int, ...] = ()  # the cells of a line that hold the table, if not all do
 
 
 def _rigol(head: list[str], dialect: Dialect) -> _Export:
@@ -55,7 +57,8 @@ def _keysight(head: list[str], dialect: Dialect) -> _Export:
 def _lecroy(head: list[str], dialect: Dialect) -> _Export:
     """Segments,n,SegmentSize,m, then a line for each trigger, then Time,Ampl."""
     _, segments, _, points, *_ = dialect.split(head[1])
-    start = next(i for i, line in enumerate(head) if line.startswith("Time"))
+    start = next((i for i, line in enumerate(head) if line.startswith("Time")), 0)
+    require_sound(start > 0, "no samples follow its list of triggers")
     channels = (Title(name) for name in dialect.split(head[start])[1:])
     return _Export(Header(start + 1, (_TIME, *channels)), None, int(segments), int(points))
 
@@ -66,32 +69,40 @@ def _settings_first(head: list[str], dialect: Dialect) -> _Export:
     names = dialect.split(next(line for line in reversed(head[: header.start]) if line.strip()))
     if any(key.startswith("FastFrame") and n != 1 for key, n in header.settings.items()):
         raise InputError("Tektronix's FastFrame CSV is not read.", Remedy("Save it as .wfm"))
-    units = (dialect.split(line) for line in head[: header.start] if line.startswith("Vertical Un"))
-    given = dict(enumerate(next(units, [])))
-    titles = [
-        _TIME if name.lower() in ("time", "second") else Title(name, given.get(k, ""))
-        for k, name in enumerate(names[: len(header.titles)])
-    ]
-    titles += [Title()] * (len(header.titles) - len(titles))
-    interval = header.settings.get("Sample Interval")
-    header = replace(header, titles=tuple(titles), other_lines=False)
-    return _Export(header, interval if isinstance(interval, float) else None)
+    above = [dialect.split(line) for line in head[: header.start]]
+    sources, units = _stated(above, "Source"), _stated(above, "Vertical Units")
+    titles = [_TIME if name.lower() in ("time", "second") else Title(name) for name in names]
+    titles = (titles + [Title()] * len(header.titles))[: len(header.titles)]
+    channels = [k for k, title in enumerate(titles) if title.name and title != _TIME]
+    for n, k in enumerate(channels):
+        name = sources[n] if len(sources) == len(channels) else titles[k].name
+        titles[k] = Title(name, units[n] if len(units) == len(channels) else "")
+    interval = dialect.number("".join(_stated(above, "Sample Interval")[:1]))
+    return _Export(replace(header, titles=tuple(titles), other_lines=False), interval)
+
+
+def _stated(rows: list[list[str]], key: str) -> list[str]:
+    """A setting's value for each channel. Tektronix repeats the key, and Siglent writes CH1:V."""
+    row = next((row for row in rows if row[:1] == [key]), [])
+    return [cell.rpartition(":")[2].strip() for cell in row if cell not in ("", key)]
 
 
 def _settings_beside(head: list[str], dialect: Dialect) -> _Export:
-    """Older Tektronix: three columns of settings, which are taken off, then the time and volts."""
+    """Older Tektronix: for each channel three columns of settings, the time, volts and a gap."""
     rows = [dialect.split(line) for line in head[:_SIDE_ROWS]]
-    settings = {row[0]: row[1] for row in rows if len(row) > _SIDE_COLUMNS}
-    channel = Title(settings.get("Source", "Ampl"), settings.get("Vertical Units", ""))
-    interval = dialect.number(settings.get("Sample Interval", ""))
-    return _Export(Header(0, (_TIME, channel)), interval)
+    firsts = [k for k, cell in enumerate(rows[0]) if cell == "Record Length"]
+    blocks = [{row[k]: row[k + 1] for row in rows if len(row) > k + 1} for k in firsts]
+    channels = (Title(b.get("Source", "Ampl"), b.get("Vertical Units", "")) for b in blocks)
+    interval = dialect.number(blocks[0].get("Sample Interval", ""))
+    kept = (_SIDE_COLUMNS, *(k + _SIDE_COLUMNS + 1 for k in firsts))
+    return _Export(Header(0, (_TIME, *channels)), interval, kept=kept)
 
 
 _LAYOUTS: dict[bytes, Callable[[list[str], Dialect], _Export]] = {
     rb"X,CH\d.*\n(Sequence|Second),": _rigol,
     rb"x-axis,.*\nsecond,": _keysight,
     rb"LECROY.*Waveform\s*\nSegments\W\d+\WSegmentSize\W\d+.*\nSegment\W": _lecroy,
-    rb'"?Record Length"?,[^,\n]*,[^,\n]*,[^,\n]+,[^,\n]+,?\s*\n"?Sample Interval': _settings_beside,
+    rb'"?Record Length"?,[^,\n]*,[^,\n]*,[^,\n]+,[^,\n]+.*\n"?Sample Interval': _settings_beside,
     rb"(Model|Record Length),.*\n(?:.*\n){2,30}(TIME|Second),": _settings_first,
 }
 
@@ -115,10 +126,9 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
             dialect = replace(dialect, ending=dialect.separator)
         header = export.header
         chunks = chain([head[header.start :]], chunks_of(text))
-        if layout is _settings_beside:
-            chunks = chain(
-                [line.split(",", _SIDE_COLUMNS)[-1] for line in lines] for lines in chunks
-            )
+        if export.kept:
+            dialect = Dialect(",", ".")
+            chunks = chain([_only(export.kept, line) for line in lines] for lines in chunks)
         grid = parse_grid(chunks, dialect, header, blank, "columns", source.size)
     rows = grid.block.shape[0]
     if export.segments > 1 and rows != export.segments * (export.points or 0):
@@ -131,6 +141,11 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
     ]
     table = replace(grid.table, columns=tuple(columns))
     return [replace(grid, table=table, segments=max(export.segments, 1))]
+
+
+def _only(kept: tuple[int, ...], line: str) -> str:
+    cells = line.rstrip("\n").split(",")
+    return ",".join(cells[k] for k in kept if k < len(cells)) + "\n" * line.endswith("\n")
 
 
 def _is_worded(line: str) -> bool:

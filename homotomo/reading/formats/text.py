@@ -8,7 +8,7 @@ from homotomo.reading.formats.delimited.cells import Dialect, find_dialect
 from homotomo.reading.formats.delimited.grid import Grid, parse_grid
 from homotomo.reading.formats.delimited.header import find_header
 from homotomo.reading.formats.delimited.lines import chunks_of, head_of, opened_as_text
-from homotomo.reading.formats.table import PREVIEW_ROWS, Preview, ReadError, Table
+from homotomo.reading.formats.table import PREVIEW_ROWS, NoNumbersError, Preview, ReadError, Table
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.sources import Source
 from homotomo.support.validation import InputError
@@ -27,7 +27,9 @@ def parse_text(
 ) -> Grid:
     """Fill the table `blank` from `text`, of about `size` characters."""
     head, separator = head_of(text), None
-    if head and (stated := _EXCEL_SEPARATOR.fullmatch(head[0])):
+    if not head:
+        raise NoNumbersError("the file is empty.")
+    if stated := _EXCEL_SEPARATOR.fullmatch(head[0]):
         head[0], separator = "\n", stated[1]
     dialect = dialect or dialect_of(head, blank, options, separator)
     header = find_header(head, dialect)

@@ -1,5 +1,6 @@
 """Files of named arrays (.npz, .mat, HDF5), as tables or as raw records."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,7 @@ from homotomo.support.doubts import Remedy
 
 _MOST_TEXT_BYTES = 100_000_000  # a label for each of a few million samples
 _MOST_REASONS = 3  # given in a refusal
+_HEADER = re.compile(r"(^|/)(col(umn)?s?_?(names|headers|labels)?|headers?|fields)$", re.I)
 
 _Value = TypeVar("_Value")
 
@@ -129,7 +131,9 @@ class Variables:
         """The file as a whole, or each group apart if the groups repeat their arrays' names."""
         if not self.arrays:
             raise _no_arrays(self.skipped)
-        arrays = sorted(self.arrays, key=lambda variable: natural_order(variable.name))
+        headers = [text for text in self.texts if _HEADER.search(text.name)]
+        opened = (column for variable in self.arrays for column in _headed(variable, headers))
+        arrays = sorted(opened, key=lambda variable: natural_order(variable.name))
         own = [variable.name.rpartition("/")[2] for variable in arrays]
         if len(set(own)) == len(own):
             return {"": replace(self, arrays=arrays)}
@@ -150,6 +154,26 @@ class Variables:
             )
             for k, group in enumerate(members)
         }
+
+
+def _headed(variable: Variable, headers: Sequence[TextColumn]) -> list[Variable]:
+    """A matrix as its columns, if an attribute or a variable beside it lists their names."""
+    array, group = variable.array, variable.name.rpartition("/")[0]
+    for header in headers:
+        near = header.name.rpartition("/")[0] in (variable.name, group)
+        names = header.rows()
+        distinct = len(set(names)) == len(names)
+        if near and distinct and len(array.shape) == 2 and len(names) == min(array.shape):
+            axis = 1 if array.shape[1] == len(names) else 0
+            return [
+                Variable(f"{variable.name}/{name}", _layer(array, axis, k), variable.unit)
+                for k, name in enumerate(names)
+            ]
+    return [variable]
+
+
+def _layer(array: Numbers | Stored, axis: int, index: int) -> Numbers | Stored:
+    return array.at(axis, index) if isinstance(array, Stored) else array.take(index, axis)
 
 
 def _shared_out(named: Mapping[str, _Value], groups: Sequence[str]) -> dict[str, dict[str, _Value]]:
@@ -188,10 +212,7 @@ def _channels(variable: Variable) -> Iterator[Channel]:
     elif len(array.shape) > 2:
         axis, layers = array.shape.index(min(array.shape)), sorted(array.shape)[:-2]
         limits.require_at_most(int(np.prod(layers)), limits.MAX_COLUMNS, "layers")
-        parts = {
-            str(k + 1): array.at(axis, k) if isinstance(array, Stored) else array.take(k, axis)
-            for k in range(array.shape[axis])
-        }
+        parts = {str(k + 1): _layer(array, axis, k) for k in range(array.shape[axis])}
     else:
         yield Channel.of(array, name, unit=variable.unit)
         return

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from homotomo.reading import limits
@@ -15,9 +15,11 @@ from homotomo.reading.formats.text import dialect_of, parse_text
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.sources import Skipped, Source, require_unpackable
 from homotomo.support.doubts import Remedy
+from homotomo.support.validation import InputError
 
 _SHEET_ROWS = 1 << 20  # the most that the format allows
 _JUDGED_ROWS = 1000
+_GROUPED = 1000  # the least number with a mark between thousands
 _NUMERAL = re.compile(r"[-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?")
 _MARK = "\0"  # for the decimal mark until it is known; no cell can hold this character
 _NO_NUMBERS = "it holds no rows of numbers"
@@ -55,9 +57,25 @@ def _sheet(top: list[_Row], rest: Iterable[_Row], blank: Table, options: ReadOpt
     if _holds_whole_lines(top):
         text = "".join(f"{row[0] or ''}\n" for row in chain(top, rest) if row)
         return parse_text(io.StringIO(text), blank, options, 0)
+    _require_points_kept(top)
     text, typed = _as_text(chain(top, rest))
     dialect = dialect_of(typed, blank, options, "\t")
     return parse_text(io.StringIO(text.replace(_MARK, dialect.mark)), blank, options, 0, dialect)
+
+
+def _require_points_kept(rows: list[_Row]) -> None:
+    """Refuse what a sheet set to decimal commas makes of 1.2345 and 0.6789: 12345, and text."""
+    for column in zip_longest(*rows):
+        typed = [cell for cell in column if _numeral(cell)]
+        true = [cell for cell in column if isinstance(cell, int | float)]
+        if any(re.match(r"-?0\.\d", cell) for cell in typed) and 2 * sum(
+            cell % 1 == 0 and abs(cell) >= _GROUPED for cell in true
+        ) > len(true):
+            raise InputError(
+                f"text such as {typed[0]!r} stands among whole numbers such as"
+                f" {max(true, key=abs):.0f}, whose decimal points the spreadsheet has dropped.",
+                Remedy("Give the text file that was opened in it"),
+            )
 
 
 def _holds_whole_lines(rows: list[_Row]) -> bool:

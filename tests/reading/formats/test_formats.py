@@ -130,7 +130,7 @@ def test_bad_paths(source):
         (npz(x=X, theta=THETA[:-1]), "has 600 values"),
         (bytes(range(256)) * 9, "neither text"),
         (b"\xd0\xcf\x11\xe0", r"as \.xlsx"),
-        (b"", "no rows of numbers"),
+        (b"", "is empty"),
         (mat(x=X, theta=THETA)[:300], "damaged"),
     ],
     ids=range(9),

@@ -32,6 +32,9 @@ HEADERS = {
     "a short comment": ("Phase\tX\ndeg\t1\nLO scan\n", "Phase (deg)", "X (1)"),
     "Origin's Greek": ("\\g(q)\t\\i(X)\n\\g(p)\t\n", "θ (π)", "X"),
     "units among settings": ("Operator\tBob\nangles\tdeg\nUnit\tV\nPhase\tX\n", "Phase", "X"),
+    "volts peak to peak": ("Phase\tX\nVpp\tw.E.\nscan\trun\n", "Phase (Vpp)", "X (w.E.)"),
+    "nested styles": ("\\g(q)\tX\\-(\\g(q))\n", "θ", "Xθ"),
+    "a caption": ("Points:\t30\nData:\t\n", 0, 1),
     "told to Excel": ("sep=\t\nPhase\tX\n", "Phase", "X"),
     "repeated names": ("X\tX\nV\tV\n0 deg\t90 deg\n", "X 0 deg (V)", "X 90 deg (V)"),
     "pandas' two levels": ("0 deg\t90 deg\nX\tX\n", "X 0 deg", "X 90 deg"),
@@ -65,6 +68,47 @@ def test_further_rows_of_a_header_are_kept():
     assert [column.comment for column in found] == ["Phase (π)", "X"]
 
 
+def test_one_unit_of_angle_marks_the_row_of_units():
+    content = text(THETA, X, X, top="Phase,X,T\nπ,photons,K\nscan,run,lab\n")
+    assert list(columns(content)) == ["Phase (π)", "X (photons)", "T (K)"]
+
+
+def test_origin_with_labels_for_its_rows():
+    top = ",A(X),B(Y)\nLong Name,Phase,X\nUnits,π,\nComments,,\n"
+    assert list(columns(text(range(1, 601), THETA, X, top=top)))[1:] == ["Phase (π)", "X"]
+
+
+def test_even_numbers_tell_columns_of_one_name_apart():
+    parts = np.split(X, 3)
+    found = columns(text(*parts, top="X,X,X\nV,V,V\n0,30,60\n"))
+    assert_columns(found, {f"X {30 * k} (V)": part for k, part in enumerate(parts)})
+    assert table(text(*parts, top="X,X,X\nV,V,V\n0.1,0.3,0.9\n")).columns[0].values[0] == 0.1
+
+
+def test_a_padded_title_names_no_column():
+    found = table(text(*np.split(X, 3), top="Tuesday's run,,\n,,\n"))
+    assert [column.name for column in found.columns] == ["", "", ""]
+    assert list(columns(text(*np.split(X, 3), top="a,b,c\nlocked,,\n"))) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("first", [[""] * 600, [f"10:00:{k}" for k in range(600)]])
+def test_settings_above_a_first_column_without_numbers_are_no_samples(first):
+    found = table(text(first, X, top="Gain,2\nModel,DLM\nRate,1000\nclock,x\n"))
+    np.testing.assert_array_equal(found.columns[1].values, X)
+    assert found.scalars == {"Gain": 2, "Rate": 1000}
+
+
+@pytest.mark.parametrize("unit", ["°", " deg", " mV"])
+def test_a_unit_in_every_cell(unit):
+    content = text([f"{theta}{unit}" for theta in THETA], X, top="Phase,X\n")
+    assert_columns(columns(content), {f"Phase ({unit.strip()})": THETA, "X": X})
+
+
+def test_a_wide_frame_keeps_its_index_and_its_matrix():
+    frame = pd.DataFrame(X.reshape(3, -1), pd.Index([0, 0.25, 0.5], name="phase_pi"))
+    assert_columns(columns(frame.to_csv()), {"phase_pi": frame.index, 1: frame.to_numpy()})
+
+
 def test_line_numbers_hold_under_a_broken_header():
     found = table(text(THETA, X, top='"Phase\n(rad)",X\n') + "0.5,oops\n")
     assert found.columns[1].example == "'oops' on line 603"
@@ -84,6 +128,7 @@ ROWS = {
     "Fortran's d": fortran("{:22.13E}{:22.13E}", "d"),
     "Fortran's D": fortran("{:.13E},{:.13E}", "D"),
     "Fortran's Q": fortran("{:22.13E}{:22.13E}", "Q"),
+    "Mathematica's": fortran("{:.13E}\t{:.13E}", "*^"),
     "Fortran with no room": fortran("{:20.13E}{:20.13E}", "E"),
 }
 
@@ -192,6 +237,12 @@ def test_a_stated_mark_leaves_a_sheets_true_numbers_alone():
     with pytest.raises(InputError, match="group thousands"):
         columns(content)
     assert_columns(columns(content, decimal="comma"), {0: [0.125, 0.5] * 20, 1: [1.234, -2.5] * 20})
+
+
+def test_a_sheet_that_dropped_decimal_points_is_refused():
+    rows = [(k, f"{x:.4f}" if abs(x) < 1 else round(x * 1e4)) for k, x in enumerate(X)]
+    with pytest.raises(InputError, match="decimal points the spreadsheet has dropped"):
+        columns(xlsx(a=rows))
 
 
 def test_a_csv_file_left_in_one_column_of_a_sheet():

@@ -48,8 +48,19 @@ SINGLE_RECORDS = {
         f"Model,MSO64\nLabel,\nSample Interval,{INTERVAL}\nRecord Length,40\nVertical Units,V\n\n"
         + text(TIMES, VOLTS[0], top="Labels,\nTIME,CH1\n"),
     ),
+    "Tektronix CSV of two channels": (
+        "CH2",
+        f"Model,MDO3014\nSample Interval,{INTERVAL},,Sample Interval,{INTERVAL}\n"
+        "Vertical Units,V,,Vertical Units,V\n,,,,\nTIME,CH1,,TIME,CH2\n"
+        + text(TIMES.round(8), VOLTS[1], [""] * 40, TIMES.round(8), VOLTS[0]),
+    ),
+    "Siglent CSV of two channels": (
+        "CH2",
+        f"Record Length,Analog:40\nSample Interval,CH1:{INTERVAL}\nVertical Units,CH1:V,CH2:V\n"
+        + text(TIMES.round(8), VOLTS[1], VOLTS[0], top="Source,CH1,CH2\nSecond,Volt,Volt\n"),
+    ),
     "Siglent CSV": (
-        "Volt",
+        "CH1",
         "Record Length,Analog:40\nSample Rate,1e9\nVertical Scale,CH1: 0.05\nSource,CH1\n"
         + text(TIMES, VOLTS[0], top="Second,Volt\n"),
     ),
@@ -92,11 +103,14 @@ def test_lecroy_csv_with_more_triggers_than_a_header_has_lines():
     np.testing.assert_array_equal(channel.read(), volts.reshape(-1, 2))
 
 
-def test_older_tektronix_csv_has_its_settings_beside_the_samples():
+@pytest.mark.parametrize("count", [1, 2])
+def test_older_tektronix_csv_has_its_settings_beside_the_samples(count):
     side = ["Record Length,40,Points", f"Sample Interval,{INTERVAL},s", "Trigger Point,20,Samples"]
     side += [",,", ",,", ",,", "Source,CH2,", "Vertical Units,V,", *[",,"] * 32]
-    found = channels(text(side, TIMES, VOLTS[0], end=",\n"))
-    assert list(found) == ["Time", "CH2"]
+    second = [[""] * 40, [cells.replace("CH2", "CH3") for cells in side], TIMES, VOLTS[1]]
+    found = channels(text(side, TIMES, VOLTS[0], *second * (count - 1), end=",\n"))
+    assert list(found) == ["Time", "CH2", "CH3"][: count + 1]
+    np.testing.assert_array_equal([*found.values()][-1].read()[0], VOLTS[count - 1])
     assert (found["CH2"].interval, found["CH2"].unit) == (INTERVAL, "V")
     np.testing.assert_array_equal(found["CH2"].read(), VOLTS[:1])
 

@@ -1,11 +1,12 @@
-"""One measurement, as programs save it, gives the same samples from `read` with no options."""
+"""One measurement, as programs save it, gives the same samples from `ht.load` with no options."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from homotomo.reading import ReadError
+import homotomo as ht
 from tests.reading import files
-from tests.reading.files import MATRIX, SETTINGS, assert_holds, measure, samples, text
+from tests.reading.files import MATRIX, SETTINGS, assert_holds, measure, text
 from tests.reading.formats import saved_by
 
 THETA = np.random.default_rng(2).uniform(0, 4 * np.pi, 1200)
@@ -35,9 +36,39 @@ def unflagged_zip():
     return files.zipped(members).replace(b"XXX", "−".encode())
 
 
+def with_column_names(file):
+    file["data"] = np.c_[X, THETA / np.pi]
+    file["data"].attrs["columns"] = ["x", "theta_pi"]
+
+
+def octave_hdf5(file):
+    """A range of phases and a cell array of samples, beside what is no measurement."""
+
+    def put(parent, name, kind, value=None):
+        group = parent.create_group(name)
+        group.attrs["OCTAVE_NEW_FORMAT"], group["type"] = 1, np.bytes_(kind)
+        return (
+            group.create_group("value")
+            if value is None
+            else group.create_dataset("value", data=value)
+        )
+
+    bounds = [(name, "f8") for name in ("base", "limit", "increment")]
+    put(file, "phases", "double_range", np.array((-90, 60, 30), bounds))
+    cells = put(file, "data", "cell")
+    cells["dims"] = [6, 1]
+    for k, x in enumerate(BY_PHASE):
+        put(cells, f"_{k}", "matrix", x[:, None])
+    put(put(file, "f", "function handle"), "x", "matrix", X)
+    put(file, "note", "string", np.frombuffer(b"LO at 3 mW", "i1")[:, None])
+    put(file, "none", "cell", [0, 0]).parent.attrs["OCTAVE_EMPTY_MATRIX"] = 1
+
+
+FRAME = pd.DataFrame({"x": X, "theta_pi": THETA / np.pi})
 PANDAS_NAMES = np.array([b"theta_pi", b"x"])
 COMPLEX = [("real", "f8"), ("imag", "f8")]
 SCANS = {
+    "control.csv": text(THETA / np.pi, X, top="Phase (π),Quadrature\n"),
     "origin.dat": text(THETA / np.pi, X, sep="\t", top=ORIGIN.format("π", "a.u.")),
     "origin_no_units.dat": text(
         THETA / np.pi, X, sep="\t", top=ORIGIN.format("", "").replace("Phase", "Phase (π)")
@@ -62,11 +93,23 @@ SCANS = {
     "fortran.dat": "".join(
         f"{a:22.13E}{b:22.13E}\n".replace("E", "d") for a, b in zip(THETA, X, strict=True)
     ),
+    "attribute.h5": saved_by.hdf5_by(with_column_names),
+    "importdata.mat": files.mat(
+        A={"data": FRAME.to_numpy(), "colheaders": FRAME.columns.to_numpy(object)}
+    ),
+    "readcell.mat": files.mat(raw=np.array([FRAME.columns, *FRAME.to_numpy()], object)),
+    "lines.json": FRAME.to_json(orient="records", lines=True, double_precision=15),
+    "text.json": FRAME.astype(str).to_json(orient="records"),
+    **{
+        f"{orient}.json": FRAME.to_json(orient=orient, double_precision=15)
+        for orient in ("columns", "index", "split")
+    },
     "a.tdms": saved_by.tdms([("run", "theta", THETA, {}), ("run", "x", X, {})]),
 }
 FIXED_PHASES = {
     "records.npy": files.npy(records()),
     "records.h5": files.hdf5({"d": records()}),
+    "octave.h5": saved_by.hdf5_by(octave_hdf5),
     "unflagged.zip": unflagged_zip(),
     "origin.dat": text(
         *BY_PHASE, top="A,B,C,D,E,F\nV,V,V,V,V,V\n" + ",".join(f"{d} deg" for d in DEGREES) + "\n"
@@ -77,35 +120,45 @@ FIXED_PHASES = {
 }
 
 
+@pytest.fixture
+def load(tmp_path):
+    """Load one file by its name, or several as a folder."""
+
+    def saved_and_loaded(contents):
+        for source in files.sources(contents):
+            (tmp_path / source.name).write_bytes(source.content)
+        return ht.load(tmp_path if len(contents) > 1 else tmp_path / source.name)
+
+    return saved_and_loaded
+
+
 @pytest.mark.parametrize("name", SCANS)
-def test_scans(name):
-    data = samples({name: SCANS[name]})
+def test_scans(load, name):
+    data = load({name: SCANS[name]})
     assert_holds(data, X, THETA)
     assert data.origin.warnings == ()
 
 
 @pytest.mark.parametrize("name", FIXED_PHASES)
-def test_fixed_phases(name):
-    data = samples({name: FIXED_PHASES[name]})
+def test_fixed_phases(load, name):
+    data = load({name: FIXED_PHASES[name]})
     assert_holds(data, BY_PHASE, BY_PHASE_THETA)
     assert data.origin.warnings == ()
 
 
-def test_a_phase_in_volts_is_refused():
-    with pytest.raises(ReadError, match=r"(?i)volt"):
-        samples(text(THETA / 2.3, X, sep="\t", top=ORIGIN.format("V", "V")))
+def test_a_phase_in_volts_is_refused(load):
+    with pytest.raises(ht.InputError, match=r"(?i)volt"):
+        load({"a.dat": text(THETA / 2.3, X, sep="\t", top=ORIGIN.format("V", "V"))})
 
 
-def test_a_labview_vacuum_record_in_a_folder_calibrates():
+def test_a_labview_vacuum_record_in_a_folder_calibrates(load):
     noise = np.random.default_rng(3).normal(0, 2**0.5, 5000)
     saved = {f"quad_{d}deg.txt": text(2 * x) for d, x in zip(DEGREES, BY_PHASE, strict=True)}
-    data = samples(
-        {"a.zip": files.zipped(saved | {"vacuum.lvm": saved_by.lvm(["Voltage"], [noise])})}
-    )
+    data = load(saved | {"vacuum.lvm": saved_by.lvm(["Voltage"], [noise])})
     calibrated = (2 * BY_PHASE - noise.mean()) / (2**0.5 * noise.std(ddof=1))
     assert_holds(data, calibrated, BY_PHASE_THETA, atol=1e-3)
 
 
-def test_a_refusal_says_how_to_save_the_variable_that_mattered():
-    with pytest.raises(ReadError, match="table2struct"):
-        samples(files.mat(theta=THETA) + saved_by.matlab_object("x", "table"))
+def test_a_refusal_says_how_to_save_the_variable_that_mattered(load):
+    with pytest.raises(ht.InputError, match="table2struct"):
+        load({"a.mat": files.mat(theta=THETA) + saved_by.matlab_object("x", "table")})

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Set
 
+import numpy as np
+
 from homotomo.reading import limits
 from homotomo.reading.formats.delimited.cells import Dialect, is_blank, is_comment
 from homotomo.reading.formats.delimited.titles import Title, are_units, header_cells, titled
@@ -10,6 +12,7 @@ from homotomo.reading.formats.delimited.titles import Title, are_units, header_c
 _MANGLED = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # negative numbers as accountants write them
 _HEADER_ROWS = 10  # Origin's long name, units, comments and a few parameters
 _FEWEST_LABELS = 3  # two numbers after a word are more likely a setting, such as "range, 0, 90"
+_EVEN = 0.02  # of a step: rounded labels differ less, and samples hardly ever do
 
 
 class Above:
@@ -36,6 +39,8 @@ class Above:
             if names and units and self._are_units(units, names, below):
                 first = next((i for i in below if self._is_damaged_row(i)), self.start)
                 rows = [self._padded(i) for i in below if i < first]
+                if first == self.start and self._labels_namesakes(names):
+                    first, rows = first + 1, [*rows, self._cells(first)]
                 comments = [*filter(None, rows), *self._comments_above(last[k - 1])]
                 return first, titled(names, units, comments), set(range(last[k - 1], first))
         first, nearest = self._nearest_names()
@@ -56,8 +61,18 @@ class Above:
 
     def _are_units(self, units: list[str], names: list[str], below: list[int]) -> bool:
         """A setting such as "phase unit, deg" is followed by the true names."""
+        if units[0] == "Units" and names[0] == "Long Name":  # Origin's labels for its rows
+            return True
         is_setting = self._is_setting(names) or (bool(below) and self._is_setting(units))
         return not is_setting and are_units(units, names, not below)
+
+    def _labels_namesakes(self, names: list[str]) -> bool:
+        """Whether the first row of numbers is like 0, 30, 60 under columns of one name."""
+        cells = self._cells(self.start)
+        if len(set(names)) > 1 or not self._rises(cells):
+            return False
+        steps = np.diff([self.dialect.number(cell) or 0.0 for cell in cells])
+        return bool(np.ptp(steps) <= _EVEN * steps[0])
 
     def _comments_above(self, names: int) -> list[list[str]]:
         """The full rows directly above the names. A comment's commas separate nothing."""
@@ -85,6 +100,10 @@ class Above:
         for i in reversed(self.worded):
             cells = self._cells(i)
             numbers = self._numbers_in(cells)
+            if self._is_caption(cells):
+                if cells[0].endswith(":"):  # only settings stand above a "Data:"
+                    break
+                continue
             if cells and (numbers == 0 or self._rises(cells[1:])):
                 return first, i
             if numbers and not is_comment(self.lines[i]):
@@ -94,6 +113,12 @@ class Above:
             elif not is_comment(self.lines[i]) and not self._is_remark(i):
                 break
         return damaged, None
+
+    def _is_caption(self, cells: list[str]) -> bool:
+        """Whether a row is a title or a "Data:", which a spreadsheet pads to the table's width."""
+        alone = len(cells) > 1 and bool(cells[0]) and not any(cells[1:])
+        words = alone and not self.dialect.is_number(cells[0])
+        return words and (len(self.numeric) > 2 or cells[0].endswith(":"))
 
     def _is_remark(self, i: int) -> bool:
         """Whether a short row stands directly under a first line that names every column."""

@@ -20,8 +20,9 @@ _GROUPED = {
 }
 _MINUS = str.maketrans("−–‐‑", "----")
 # Fortran writes 1.5D+00, drops the letter before three digits, and lets a minus fill the gap.
+# Mathematica writes 1.5*^-6.
 _FORTRAN = re.compile(
-    r"([-+]?(?:\d+\.?\d*|\.\d+))[dDqQ]([-+]?\d+)|([-+]?\d?\.\d{3,})([-+][1-3]\d\d)"
+    r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[dDqQ]|\*\^)([-+]?\d+)|([-+]?\d?\.\d{3,})([-+][1-3]\d\d)"
 )
 _RUN_TOGETHER = re.compile(r"(?<=[eEdD][-+]\d\d)(?=-\d*\.\d)")
 _JUDGED_CHARACTERS = 1000  # of a line, which may hold a million samples

@@ -50,6 +50,9 @@ class Grid:
         block, table = loaded(self.block), self.table
         if self.segments > 1:
             return self.records()[0].tables()
+        if not self.layout and self._is_indexed_matrix:
+            index, matrix = replace(table.columns[0], values=block[:, 0]), Column("", block[:, 1:])
+            return [replace(table, columns=(index, matrix))]
         if (self.layout or not self._is_named) and self._across():
             names = [text.rows() for text in table.texts if text.position == 0]
             labels = (names[0] if names else []) + [""] * len(block)
@@ -78,6 +81,14 @@ class Grid:
     @property
     def _is_named(self) -> bool:
         return any(column.name for column in self.table.columns)
+
+    @property
+    def _is_indexed_matrix(self) -> bool:
+        """Whether it is a wide frame of pandas, whose header names the index, then counts."""
+        rows, width = self.block.shape
+        if not 1 < rows < width - 1 or width <= _FEWEST_ROWS or self.table.texts:
+            return False
+        return all(column.name == str(k) for k, column in enumerate(self.table.columns[1:]))
 
     def _across(self) -> bool:
         """Whether quantities fill the rows. A few rows of labels and numbers are not that."""

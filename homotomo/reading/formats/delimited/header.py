@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from homotomo.reading.formats.delimited.above import Above
 from homotomo.reading.formats.delimited.cells import (
@@ -14,11 +15,13 @@ from homotomo.reading.formats.delimited.cells import (
 from homotomo.reading.formats.delimited.titles import (
     Title,
     settings_of,
+    unit_in_cells,
 )
 from homotomo.reading.formats.table import NoNumbersError
 
 _COUNT = re.compile(r"(?<![a-z])(t|time\w*|date|index|idx|id|n|shot)(?![a-z])", re.I)
 _FILE_NAME = re.compile(r"\w\.[a-z]\w{1,3}$", re.I)
+_KEY = re.compile(r"[^\W\d]\D*")  # of a setting; time stamps and names of runs have digits
 _INSPECTED = 200  # columns; a row may hold a million samples
 _MOSTLY = 0.9  # a float's text may lack a fraction now and then
 
@@ -35,6 +38,7 @@ class Header:
         textual: indices of the columns that hold no numbers, such as time stamps.
         settings: the numbers and strings that are named above it.
         other_lines: whether more than comments and the columns' titles stand above it.
+        suffixes: by column, the unit that ends each of its cells.
     """
 
     start: int
@@ -42,6 +46,7 @@ class Header:
     textual: frozenset[int] = frozenset()
     settings: Mapping[str, float | str] = field(default_factory=dict)
     other_lines: bool = False
+    suffixes: Mapping[int, str] = field(default_factory=dict)
 
 
 def find_header(lines: list[str], dialect: Dialect) -> Header:
@@ -61,12 +66,19 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
         elif body[0][0] == "1" and width - 1 in numeric and _lacks_one(titles):
             titles = (Title(), *titles[:-1])
     others = [line for i, line in enumerate(lines[:first]) if i not in used]
+    textual = _textual(body, width, dialect)
+    units = {k: unit_in_cells(row[k] for row in body if k < len(row)) for k in textual}
+    suffixes = {k: unit for k, unit in units.items() if unit}
     return Header(
         first,
-        titles or (Title(),) * width,
-        _textual(body, width, dialect),
+        tuple(
+            replace(title, unit=suffixes[k]) if k in suffixes else title
+            for k, title in enumerate(titles or (Title(),) * width)
+        ),
+        textual.difference(suffixes),
         settings_of(lines[:first] if width == 1 else others, dialect),
         any(map(is_row, others)),
+        suffixes,
     )
 
 
@@ -88,7 +100,10 @@ def _numbers(rows: _Rows, dialect: Dialect) -> tuple[int, int, set[int], list[li
         whole = len(rows[i]) >= width and bool(filled[i] & numeric)
         return whole and all(dialect.number(rows[i][k]) is not None for k in numeric)
 
-    start = next((i for i in rows if is_data(i)), typical[0])
+    # Beside a first column without numbers, a setting such as "Gain,2" looks like a row of data.
+    keys = [] if 0 in numeric else _keyed(rows)
+    worded = max((i for i in keys if not is_data(i)), default=-1)
+    start = next((i for i in rows if i > worded and is_data(i)), typical[0])
     # Without trailing separators, columns of unequal length are widest at the top.
     if dialect.separator and all(map(dialect.is_number, rows[start][width:])):
         width = max(width, len(rows[start]))
@@ -96,6 +111,13 @@ def _numbers(rows: _Rows, dialect: Dialect) -> tuple[int, int, set[int], list[li
     while files and any(map(_FILE_NAME.search, rows.get(start - 1, [])[files[0] :][:1])):
         start -= 1  # in a list of files, one with no number is no header
     return start, width, numeric, [rows[i] for i in typical]
+
+
+def _keyed(rows: _Rows) -> list[int]:
+    """The first lines, as long as each starts with a word of its own, if the table goes on."""
+    counts = Counter(row[0] for row in rows.values())
+    keyed = list(takewhile(lambda i: counts[rows[i][0]] == 1 and _KEY.fullmatch(rows[i][0]), rows))
+    return keyed if 2 * len(keyed) < len(rows) else []
 
 
 def _textual(body: list[list[str]], width: int, dialect: Dialect) -> frozenset[int]:

@@ -9,15 +9,19 @@ from dataclasses import dataclass
 from homotomo.reading.formats.delimited.cells import Dialect, is_comment
 
 _ANGLE = r"°|deg|degs|degrees?|grad|m?rads?|radians?|2? ?\*?(?:π|pi)|turns?|cycles?"
+_VOLTS = r"(?:[kmµμu]|milli|micro)?(?:v|volts?)(?:pp|pk|rms|dc)?"
 _OTHER = (
-    r"[kmµμunp]?(?:v|s|a|w|m|hz|volts?|sec|seconds?)|(?:milli|micro)volts?|amperes?|watts?|dbm?|%"
+    r"[kmµμunp]?(?:v|s|a|w|m|hz|sec|seconds?)|amperes?|watts?|dbm?|%|°c|λ|(?:vacuum|natural) units"
     r"|a\.? ?u\.?|arb\.?(?: ?u\w*\.?)?|snu|shot.noise|counts?|lsb|bits?|adc|dimensionless|none"
     r"|n/?a|norm\w*\.?|units?|sequence|-+|1"
 )
 _WORDING = r"(?:in |units of |[x×*/] ?){{0,2}}(?:{0})(?:[ /*]+(?:{0}|units))?"
 _GARBLED = "[\x80-\xff\u0152-\u0192\u2013-\u2122\ufffd]{1,3}"  # a sign read in the wrong code page
-_UNIT = re.compile(r"[(\[].*[)\]]|" + _WORDING.format(f"{_ANGLE}|{_OTHER}|{_GARBLED}"), re.I)
-_TELLING = re.compile(_WORDING.format(f"{_ANGLE}|m?v|volts?"), re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|" + _WORDING.format(f"{_ANGLE}|{_VOLTS}|{_OTHER}|{_GARBLED}"), re.I
+)
+_TELLING = re.compile(_WORDING.format(f"{_ANGLE}|{_VOLTS}|λ"), re.I)
+_WITH_UNIT = re.compile(rf"[-+−]?[\d.,]+(?:e[-+]?\d+)? ?({_ANGLE}|{_VOLTS})", re.I)
 _BRACKETED = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _COMMENT_SIGN = re.compile(r"^\s*[#%!/]+ *(columns?\s*:)?", re.I)
 _ASSIGNMENT = re.compile(
@@ -44,7 +48,8 @@ def header_cells(line: str, width: int, dialect: Dialect, strictly: bool = False
     Unless `strictly`, a header may be separated in another way than the numbers under it.
     """
     text = unicodedata.normalize("NFKC", line.replace("º", "°")).rstrip("\n")
-    text = _ORIGIN_STYLE.sub(_unstyled, _COMMENT_SIGN.sub("", text))
+    text = _COMMENT_SIGN.sub("", text)
+    text = _ORIGIN_STYLE.sub(_unstyled, _ORIGIN_STYLE.sub(_unstyled, text))  # styles may nest
     cells = dialect.split(text)
     padded = cells + [""] * (width - len(cells))
     separated = dialect.separator and len(cells) >= max(2, width - 1) and any(cells)
@@ -61,13 +66,21 @@ def header_cells(line: str, width: int, dialect: Dialect, strictly: bool = False
 def are_units(cells: Sequence[str], names: Sequence[str], is_last: bool) -> bool:
     """Whether a row, which may be the last of a header, gives the units of the `names` above it.
 
-    Most of its cells must be units. Half will do if nothing lacks a name and one is a unit of angle
-    or voltage, unless the row may be a setting such as "angles, deg" above the true names.
+    Most of its cells must be units. One of angle or voltage will do if nothing lacks a name, unless
+    the row may be a setting such as "angles, deg" above the true names.
     """
     filled = [cell for cell in cells if cell]
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in filled)
-    telling = all(names) and any(map(_TELLING.fullmatch, filled if is_last else cells[:1]))
-    return any(names) and (2 * units > len(filled) or (telling and 2 * units == len(filled)))
+    judged = filled if is_last or len(filled) > 2 else cells[:1]
+    telling = all(names) and any(map(_TELLING.fullmatch, judged))
+    return any(names) and (2 * units > len(filled) or telling)
+
+
+def unit_in_cells(cells: Iterable[str]) -> str:
+    """The unit of angle or voltage that follows the number in every cell, as in 30°, or ""."""
+    matches = (_WITH_UNIT.fullmatch(cell) for cell in cells if cell)
+    units = {match[1] if match else "" for match in matches}
+    return units.pop() if len(units) == 1 else ""
 
 
 def titled(

@@ -31,13 +31,15 @@ def members(group: Any) -> dict[str, Any]:
 
 
 def attribute(item: Any, key: str) -> Any:
-    """A number, a string or an array of several numbers. Anything else is None."""
+    """A number, a string or an array of several. Anything else is None."""
     try:
         value = np.asarray(item.attrs.get(key))
     except (OSError, TypeError):  # a type that numpy lacks
         return None
     if value.size != 1:
-        return value if value.size and value.dtype.kind in "iuf" else None
+        if all(isinstance(each, str) for each in value.flat):
+            value = value.astype(str)
+        return value if value.size and value.dtype.kind in "iufSU" else None
     lone = value.item()
     if isinstance(lone, bytes):
         return lone.decode("utf-8", "replace")

@@ -14,11 +14,14 @@ import numpy as np
 from homotomo.reading.formats.isolated import frames
 from homotomo.reading.formats.isolated.arrays import Budget, Packed, matlab_object
 from homotomo.reading.formats.isolated.datasets import attribute, dataset_node, members
-from homotomo.reading.formats.nested import Node, Unread
+from homotomo.reading.formats.nested import Node, Unread, colon, struct_array
 
 SIGNATURE, SIGNATURE_OFFSETS = b"\x89HDF", (0, 512, 1024, 2048, 4096)
 
 _MATLAB_ARRAYS = re.compile(r"|double|single|u?int\d+|logical|char|cell|struct|canonical empty")
+_OCTAVE_ARRAYS = re.compile(
+    r"(?!.*(sparse|diagonal|perm)).*(matrix|scalar|range|string|struct)|cell|bool"
+)
 _BOOKKEEPING = re.compile(
     r"(MATLAB|OCTAVE|PYTABLES|FIELD|DIMENSION|REFERENCE|Python)[_.].*|_.*"
     r"|CLASS|TITLE|VERSION|FLAVOR|NROWS|EXTDIM|FILTERS|NAME|H5PATH|[Uu]nits?"
@@ -60,21 +63,34 @@ class _Walk:
             return matlab_object("sparse matrix")
         if not _MATLAB_ARRAYS.fullmatch(kind):
             return matlab_object(kind)
-        if "MATLAB_empty" in item.attrs:
+        if "MATLAB_empty" in item.attrs or "OCTAVE_EMPTY_MATRIX" in item.attrs:
             return np.empty(0)
         if not isinstance(item, h5py.Group):
             return self._with_attributes(item, self._dataset(item, kind, transposed))
         inside = members(item)
         if "OCTAVE_NEW_FORMAT" in item.attrs and "value" in inside:
-            return self.node(inside["value"], transposed=True)
+            return self._octave(inside["type"][()].decode(), inside["value"])
         if (frame := frames.columns(item, inside, self.budget)) is not None:
             return frame
         fields = {name: self.node(each) for name, each in inside.items() if name[0] != "#"}
-        if kind == "struct" and _is_struct_array(inside, fields):
-            return [
-                dict(zip(fields, each, strict=True)) for each in zip(*fields.values(), strict=True)
-            ]
+        # Unlike cell arrays, the fields of an array of structs have no class of their own.
+        if kind == "struct" and not any("MATLAB_class" in inside[name].attrs for name in fields):
+            return struct_array(fields)
         return _attributes(item) | fields
+
+    def _octave(self, kind: str, value: Any) -> Node:
+        if not _OCTAVE_ARRAYS.fullmatch(kind):
+            return Unread(f"it is of Octave's type {kind[:40]!r}")
+        if kind == "cell":
+            cells = members(value)
+            return [self.node(cells[key]) for key in sorted(cells) if key != "dims"]
+        if kind.endswith("range"):
+            return colon(*map(float, dataset_node(value, self.budget).values()))
+        if kind.endswith("string"):
+            codes = np.atleast_2d(dataset_node(value, self.budget, whole=True)).T
+            return np.array([row.tobytes() for row in codes])
+        node = self.node(value, transposed=True)
+        return struct_array(node) if kind == "struct" else node
 
     def _dataset(self, item: Any, kind: str, transposed: bool) -> Node:
         import h5py
@@ -102,18 +118,15 @@ class _Walk:
         return {"": node, **attributes} if attributes else node
 
 
-def _is_struct_array(inside: dict[str, Any], fields: dict[str, Node]) -> bool:
-    """Its fields are lists of references that, unlike cell arrays, have no class of their own."""
-    lists = all(isinstance(field, list) for field in fields.values())
-    return lists and not any("MATLAB_class" in inside[name].attrs for name in fields)
-
-
 def _attributes(item: Any) -> dict[str, Node]:
+    """Lone values, and lists that label the rows or columns of a matrix."""
+    shape = getattr(item, "shape", None) or ()
+    labelled = {(length,) for length in shape} if len(shape) == 2 else set()
     found: dict[str, Node] = {}
     for key in item.attrs:
         if not _BOOKKEEPING.fullmatch(key):
             value = attribute(item, key)
-            if isinstance(value, np.ndarray):
+            if isinstance(value, np.ndarray) and value.shape not in labelled:
                 reason = f"it is an attribute of {math.prod(value.shape):,} values"
                 found[key] = Unread(reason, "Save it as a data set")
             elif value is not None:

@@ -19,7 +19,7 @@ from homotomo.reading.formats.nested import Node
 
 _FILE_HEADER_BYTES, _TAG_BYTES, _OPENING_BYTES = 128, 8, 1024
 _ORDERS = {b"IM": "<", b"MI": ">"}
-_COMPRESSED = 15  # a type of element
+_ARRAY, _COMPRESSED = 14, 15  # types of element
 _NUMERIC, _FUNCTION, _OPAQUE = range(6, 16), 16, 17  # classes of array
 _COMPLEX = 1 << 11  # a flag beside the class
 _TYPES = {
@@ -62,6 +62,8 @@ def variables(stream: BinaryIO, budget: Budget) -> Iterator[tuple[str, Node]]:
         stream.seek(position)
         kind, length = struct.unpack(order + "II", stream.read(_TAG_BYTES))
         start, position = position, position + _TAG_BYTES + length
+        if kind not in (_ARRAY, _COMPRESSED) and length:
+            raise ValueError(f"no variable starts at byte {start:,}")
         if position > size:
             raise ValueError("it is cut off")
         if kind == _COMPRESSED:
