@@ -53,6 +53,14 @@ def find_period(trace: Trace, near: float | None = None) -> float:
     return float(size / top)
 
 
+def has_pulses(values: Floats) -> bool:
+    """Whether the noise of a trace comes and goes with a steady period."""
+    try:
+        return find_period(Trace(values[None], 0)) > 0
+    except InputError:
+        return False
+
+
 def pulse_times(trace: Trace, period: float) -> Floats:
     """The centre of every pulse, from just before the trace to just after it.
 

@@ -120,7 +120,8 @@ def _given(weights: Floats, length: int) -> _Weights:
     if not (np.isfinite(weights).all() and weights.any()):
         raise InputError("The mode's weights must be finite, and not all zero.")
     rows = np.tile(weights / np.abs(weights).max(), (FOLDS, 1))
-    return _Weights(rows, "The weights were given, and not fitted to these segments.")
+    note = "The weights were given. If they were found from these same segments, they add photons."
+    return _Weights(rows, note)
 
 
 def _learnt(signal: Sequence[Record], vacuum: Sequence[Record], how: str) -> _Weights:

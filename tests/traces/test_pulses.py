@@ -6,6 +6,7 @@ from homotomo.traces import clock, pulses
 from homotomo.traces.pulses import reduce_pulses
 from homotomo.traces.simulated.light import Light
 from homotomo.traces.simulated.pulsed import pulsed
+from homotomo.traces.simulated.scanned import oversampled, scanned
 
 
 def reduced(made):
@@ -55,6 +56,11 @@ def test_pieces_do_not_change_the_values(monkeypatch):
     monkeypatch.setattr(clock, "PIECE", 20_000)
     monkeypatch.setattr(pulses, "PIECE", 20_000)
     assert np.corrcoef(reduced(made).values[0], whole)[0, 1] > 0.9999
+
+
+def test_pulses_are_told_from_an_oversampled_trace():
+    assert clock.has_pulses(pulsed(1500, imbalance=0).trace)
+    assert not clock.has_pulses(oversampled(scanned(20_000).x))
 
 
 def test_records_without_pulses_are_refused():

@@ -192,11 +192,14 @@ def _recorded(
         doubts.append(electronic_loss(clearance))
     if samples.recoveries:
         raw["scan"] = diagnostics.of_scan(samples.recoveries[0], data.x)
+    # What reading says of the columns that `_tables` made up is true of no file.
+    made_up = ("Quadratures from", *["Phases in"] * bool(samples.theta))
+    notes = [note for note in origin.notes if not note.startswith(made_up)]
     files = (PurePosixPath(file).name for file in (*inputs.files, *(file.name for file in mode)))
     return replace(
         origin,
         files=tuple(dict.fromkeys(files)),
-        notes=tuple(dict.fromkeys([*inputs.notes, *samples.notes, *origin.notes])),
+        notes=tuple(dict.fromkeys([*inputs.notes, *samples.notes, *notes])),
         warnings=tuple(dict.fromkeys([*doubts, *origin.warnings])),
         efficiency=heterodyne.EFFICIENCY if options.heterodyne else origin.efficiency,
         phase_error=samples.phase_error,

@@ -176,6 +176,7 @@ def test_a_scan_in_a_table_skips_the_time_and_any_missing_rows(tmp_path):
     data = ht.load(tmp_path / "scan.csv", scan=True, monitor_column=2)
     assert np.allclose(data.x, np.delete(scan.x, 77))
     assert codes(data) == ["rows-left-out", "phases-recovered"]
+    assert not [note for note in data.origin.notes if "as named" in note or '"x"' in note]
 
 
 def test_heterodyne_pairs_read_alike_as_columns_names_or_complex_numbers():
