@@ -11,14 +11,12 @@ from homotomo.analysis.doubting import doubts
 from homotomo.analysis.minimum import lowest
 from homotomo.analysis.negativity import Negativity, negativity
 from homotomo.analysis.quoting.table import Table
-from homotomo.analysis.quoting.tabulation import Tabulation
+from homotomo.analysis.quoting.tabulation import BEFORE_LOSS, Tabulation
 from homotomo.analysis.target import target_before_loss
 from homotomo.methods.estimate import Estimate
 from homotomo.states import State
 from homotomo.support.doubts import Doubt
 from homotomo.support.validation import InputError
-
-_BEFORE_LOSS = "The fidelity is to the target before the loss that was corrected for."
 
 
 @dataclass(frozen=True)
@@ -61,9 +59,7 @@ class Assessment:
     def table(self, target: State | None = None) -> Table:
         """The numbers to quote, each with its total error, its method and any 95 % interval."""
         held = self._held_against(target)
-        table = Tabulation(self._estimate, held, efficiency_error=self._efficiency_error).finished()
-        changed = held != target and table.get("fidelity")
-        return replace(table, notes=(*table.notes, _BEFORE_LOSS)) if changed else table
+        return Tabulation(self._estimate, held, efficiency_error=self._efficiency_error).finished()
 
     def numbers(self, target: State | None = None) -> Numbers:
         """Photon numbers, purity, squeezing, negative volume and the fidelity to a `target`.
@@ -72,7 +68,7 @@ class Assessment:
         """
         data, held = self._estimate.data, self._held_against(target)
         found = Density(self._estimate).numbers(held, data.origin.scale_error if data else 0)
-        return found if held == target else replace(found, notes=(*found.notes, _BEFORE_LOSS))
+        return found if held == target else replace(found, notes=(*found.notes, BEFORE_LOSS))
 
     def _held_against(self, target: State | None) -> State | None:
         if not isinstance(target, State | None):

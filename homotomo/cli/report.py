@@ -3,20 +3,17 @@
 import dataclasses
 import json
 import math
-import shutil
 import sys
-import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from homotomo.analysis.assessment import assess
 from homotomo.analysis.model.result import ModelFit
 from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.cli.model import model_lines, model_sentences
-from homotomo.cli.wording import as_flag
+from homotomo.cli.wording import as_flag, wrapped
 from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
-from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
 from homotomo.support.text import settings_text
@@ -80,14 +77,14 @@ class Report:
         """What was read, the result, and last the warnings, where they are seen."""
         origin, sections = self.data.origin, []
         if plan := origin.plan_lines():
-            sections.append(["How the files were read", *_wrapped(plan)])
+            sections.append(["How the files were read", *wrapped(plan)])
         heading = f"Data: {len(self.data):,} samples, {self.data.summary.phases}"
-        sections += [[heading, *_wrapped(origin.notes)], list(self._result())]
+        sections += [[heading, *wrapped(origin.notes)], list(self._result())]
         if self.model is not None and self.tabulation.usable:
-            sections.append([*model_lines(self.model), *_wrapped(model_sentences(self.model))])
+            sections.append([*model_lines(self.model), *wrapped(model_sentences(self.model))])
         if doubts := self.assessment.warnings:
             said = (f"{doubt.severity.capitalize()}: {doubt.worded(as_flag)}" for doubt in doubts)
-            sections.append(["Warnings", *_wrapped(said, "- ")])
+            sections.append(["Warnings", *wrapped(said, "- ")])
         return "\n\n".join("\n".join(lines) for lines in sections)
 
     def _result(self) -> Iterator[str]:
@@ -95,7 +92,7 @@ class Report:
         chosen = f" ({', '.join(self.chosen)} chosen from the data)" * bool(self.chosen)
         yield f"{estimate.label}: {settings_text(estimate.settings)}{chosen}"
         yield from (f"  {line}" for line in table.lines())
-        yield from _wrapped(table.notes)
+        yield from wrapped(table.notes)
         if table.rows and isinstance(estimate, MaxLik):
             yield f"  Likelihood gap: {estimate.gap:.2g}"
 
@@ -115,17 +112,6 @@ def _finish(work: Tabulation) -> None:
     ) as bar:
         while not work.advance():
             bar.update(work.done - bar.n)
-
-
-def _wrapped(sentences: Iterable[str], bullet: str = "") -> list[str]:
-    wrapper = textwrap.TextWrapper(
-        min(max(shutil.get_terminal_size((100, 24)).columns, 40), 100),
-        initial_indent=f"  {bullet}",
-        subsequent_indent="    ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [wrapper.fill(one_line(sentence)) for sentence in sentences]
 
 
 def _strict(value: Any) -> Any:

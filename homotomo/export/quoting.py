@@ -17,11 +17,14 @@ _SYMBOL = re.compile("|".join(map(re.escape, _SYMBOLS)))
 
 
 def fields(row: Quantity) -> tuple[str | float, ...]:
-    """A row's `COLUMNS` in ASCII, with NaN for a number that it lacks."""
-    row = row.as_shown
+    """A row's `COLUMNS` in ASCII, with NaN for a number that it lacks.
+
+    Where the sign has gone into the unit, the key says so, or a program would read the wrong sign.
+    """
+    key, row = "minus_" * (row.as_shown is not row) + row.key, row.as_shown
     name, unit, method = ("".join(map(spelt, text)) for text in (row.name, row.unit, row.method))
     numbers = row.value, row.error, *(row.interval or (math.nan, math.nan))
-    return row.key, name, *map(float, numbers), unit, method
+    return key, name, *map(float, numbers), unit, method
 
 
 def csv_rows(rows: Iterable[Quantity]) -> str:

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from homotomo.analysis.cuts import Cut, circular_cut, radial_cut
 from homotomo.analysis.intervals import checked_efficiency_error
 from homotomo.analysis.model.result import ModelFit
+from homotomo.analysis.quoting.table import Table
+from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.analysis.target import target_before_loss
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import MAX_POINTS, Estimate, default_extent
@@ -79,6 +81,11 @@ class Results:
     def target_of(self, estimate: Estimate) -> State | None:
         """What `estimate` should find: the target, before any loss that it corrects for."""
         return self.target and target_before_loss(self.target, estimate.settings)
+
+    def table_of(self, estimate: Estimate) -> Table:
+        """The numbers to quote from `estimate`."""
+        target, error = self.target_of(estimate), self.efficiency_error
+        return Tabulation(estimate, target, self.data, efficiency_error=error).finished()
 
     def beside(self, others: Sequence[Estimate]) -> "Results":
         """These results with more estimates."""

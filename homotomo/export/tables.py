@@ -13,7 +13,6 @@ from homotomo.analysis.cuts import Cut
 from homotomo.analysis.density import Density
 from homotomo.analysis.doubting import doubts
 from homotomo.analysis.quoting.table import Quantity
-from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line
 from homotomo.export.quoting import COLUMNS, csv_rows, fields
@@ -151,7 +150,7 @@ def _rho(results: Results) -> _Table:
 
 
 def _numbers(results: Results) -> _Table:
-    tables = [Tabulation(each, results.target_of(each)).finished() for each in results.estimates]
+    tables = [results.table_of(each) for each in results.estimates]
     # Rows that come from the data alone are the same for every estimate.
     rows = list({repr(row): row for table in tables for row in table.rows}.values())
     cells = [fields(row) for row in rows]

@@ -18,6 +18,7 @@ from homotomo.states import State
 
 POPULATIONS = 4  # photon numbers whose probabilities are quoted
 
+_SQUEEZED = 3  # errors below shot noise; the least of the vacuum's noisy variances is below it too
 _NAMES = {
     "w00": "W(0,0)",
     "minimum": "Minimum",
@@ -52,14 +53,15 @@ def measured_rows(
                 yield Quantity(f"{key}_deg", _NAMES[key], value, method, error, unit="degrees")
             continue
         shifts = np.array([other.get(key, own[key]).value - value for other in others])
-        added = np.linalg.norm(np.nan_to_num(shifts))
+        total = math.hypot(error, np.linalg.norm(np.nan_to_num(shifts)))
+        unsqueezed = key == "squeezing_db" and (value < 0 or value < _SQUEEZED * total)
         unit, opposite = _UNITS.get(key, ("", ""))
         yield Quantity(
             key,
-            "Least noise" if key == "squeezing_db" and value < 0 else _NAMES[key],
+            "Least noise" if unsqueezed else _NAMES[key],
             value,
             method,
-            math.hypot(error, added),
+            total,
             unit=f"at ({q:z.2f}, {p:z.2f})" if key == "minimum" else unit,
             opposite=opposite,
         )

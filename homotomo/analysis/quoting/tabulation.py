@@ -27,6 +27,8 @@ from homotomo.support.arrays import Complexes
 from homotomo.support.doubts import Severity, unusable
 from homotomo.support.validation import InputError
 
+BEFORE_LOSS = "The fidelity is to the target before the loss that was corrected for."
+
 _UNUSABLE = "No numbers are given: a warning makes this result unusable."
 _PURITY_DIMENSION = 80  # holds any target whose fidelity can have an interval
 
@@ -35,7 +37,7 @@ class Tabulation:
     """The work behind the table of `estimate`.
 
     Args:
-        target: a state whose fidelity is wanted.
+        target: a state whose fidelity is wanted, before any loss that the estimate corrects for.
         data: the samples, if the estimate was made from their summary alone.
         intervals: whether to work out the 95 % intervals, which take most of the time.
         efficiency_error: the standard error of the efficiency that a likelihood fit corrects for.
@@ -58,7 +60,8 @@ class Tabulation:
         if data is not None and estimate.data is None:
             estimate = copy.copy(estimate)
             estimate.data = data
-        self._estimate, self._target, self._efficiency_error = estimate, target, efficiency_error
+        self._estimate, self._target = estimate, target
+        self._efficiency_error = 0.0 if estimate.linear else efficiency_error
         self.doubts = doubts(estimate.data, [estimate])
         self.usable = not unusable(self.doubts)
         self._work: list[Resumable] = []
@@ -158,12 +161,14 @@ class Tabulation:
             if self.intervals():
                 yield "Quote the interval where there is one: near a pure state ± falls short."
             yield from Density(estimate).numbers(self._target, wait=False).notes
+            if self._target is not None and estimate.settings["efficiency"] < 1:
+                yield BEFORE_LOSS
         if origin.scale_error or origin.offset_error:
             yield "The errors and intervals include those of the calibration."
         if origin.scale_error and estimate.linear:
             added = calibration_sigma(estimate.wigner(0, 0), origin.scale_error)
             yield f"Of these, the vacuum record's finite size adds ± {added:.2g} to W(0,0)."
-        if self._efficiency_error and not estimate.linear:
+        if self._efficiency_error:
             yield f"They allow for an efficiency that is uncertain by {self._efficiency_error:g}."
         yield from _limits_of_scan(origin)
 

@@ -80,11 +80,19 @@ def test_noise_is_said_to_be_above_or_below_shot_noise(state, name, side):
     assert row.name == name
     assert float(row.value_text.split()[0]) == pytest.approx(1.1, abs=0.12)
     assert row.value_text.endswith(f"dB {side} shot noise")
-    copied = pd.read_csv(io.StringIO(as_csv(table)), comment="#").set_index("key").loc[row.key]
+    key = "squeezing_db" if side == "below" else "minus_squeezing_db"
+    copied = pd.read_csv(io.StringIO(as_csv(table)), comment="#").set_index("key").loc[key]
     assert (copied.value, copied.unit) == (pytest.approx(abs(row.value)), f"dB {side} shot noise")
     latex = as_latex(table)
     assert latex.isascii()
     assert rf"{name} & ${row.number_text}$ dB {side}".replace("±", r"\pm") in latex
+
+
+def test_the_vacuums_least_noise_is_not_called_squeezing():
+    sets = (fitted(ht.states.Vacuum().sample(3000, seed, 6), "series") for seed in range(4))
+    rows = [Tabulation(each, intervals=False).finished().get("squeezing_db") for each in sets]
+    assert max(row.value for row in rows) > 0
+    assert {row.name for row in rows} == {"Least noise"}
 
 
 def test_an_interval_is_rounded_outwards():
@@ -102,6 +110,15 @@ def test_the_command_line_and_the_export_give_the_same_table(tmp_path, capsys):
     assert list(written.index) == [row.key for row in table.rows]
     ends = written.loc["w00_maxlik", ["low_95", "high_95"]]
     assert tuple(ends) == pytest.approx(table.get("w00_maxlik").interval)
+
+
+def test_an_export_allows_for_the_efficiencys_error_as_the_assessment_does(tmp_path):
+    likely = ht.maxlik(photon(), efficiency=0.8)
+    ht.save(tmp_path / "numbers.csv", photon(), likely, table="numbers", efficiency_error=0.03)
+    written = pd.read_csv(tmp_path / "numbers.csv", comment="#").set_index("key").loc["w00"]
+    row = ht.assess(likely, efficiency_error=0.03).table().get("w00")
+    assert (written.error, written.low_95) == pytest.approx((row.error, row.interval[0]))
+    assert row.error > 1.2 * likely.sigma(0, 0)
 
 
 def test_an_unusable_result_has_no_numbers_and_a_copy_says_why(tmp_path, capsys):

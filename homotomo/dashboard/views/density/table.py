@@ -67,8 +67,6 @@ def _content(scene: Scene, method: str, key: Hashable) -> tuple[tuple[Doubt, ...
     name = tag("b", scene.label(method), kind="mark", colour=colours.colour(method, scene["dark"]))
     facts = f"{settings_text(estimate.settings)}; {scene.summary.samples:,} samples"
     verdict, *notes = table.notes
-    if target != scene.target and table.get("fidelity"):
-        notes.append("The fidelity is to the target before the loss that was corrected for.")
     before = [tag("p", name, f" ({facts}, {scene.summary.phases})")]
     before += [markup.table(HEADER, table.cells())] if table.rows else []
     before.append(tag("p", verdict))
