@@ -32,13 +32,17 @@ _CLEAR_DIP = 5.0  # about what the certificate needs to reach the threshold
 _ROUNDING = 1e-9
 _OBSTACLES = {
     "correlated": "from correlated samples",
+    "correlated-pairs": "from correlated samples",
     "unrecorded-scan": "from a scan without its phases",
     "impossible-scale": "on a scale that no state can have",
     "uncalibrated": "from uncalibrated values",
 }
-_BROKEN_PREMISES = {
-    "drift": "The signal drifts, though, and the certificate assumes one state throughout.",
-    "clipped": "The signal is clipped, though, which the certificate does not allow for.",
+# What the certificate assumes, and the codes of the doubts that call it into question.
+_PREMISES = {
+    "one state throughout": {"drift", "files-differ"},
+    "an unclipped signal": {"clipped", "traces-clipped"},
+    "true phases": {"phase-scale", "phase-misfit", "round-phases"},
+    "a sound vacuum record": {"vacuum-not-gaussian", "vacuum-correlated", "scan-moves-vacuum"},
 }
 
 
@@ -127,8 +131,9 @@ def _obstacle(summary: Summary, data: Quadratures | None, found: tuple[Doubt, ..
 def _caveats(fit: MaxLik, origin: Origin, found: tuple[Doubt, ...]) -> Iterator[str]:
     if misfit_warnings(fit):
         yield "But no state fits these data, and the certificate assumes that one does."
-    else:
-        yield from (_BROKEN_PREMISES[d.code] for d in found if d.code in _BROKEN_PREMISES)
+    codes = {doubt.code for doubt in found}
+    if doubted := [premise for premise, against in _PREMISES.items() if codes & against]:
+        yield f"It assumes {' and '.join(doubted)}, which a warning puts in doubt."
     if fit.summary.efficiency < 1:
         yield "It is about the light before heterodyning."
     if origin.phase_ambiguity:

@@ -5,6 +5,7 @@ import homotomo as ht
 from benchmarks.negativity import EDGE, FAINT, calibrated, heterodyned
 from homotomo.analysis.negativity import negativity
 from homotomo.data.origin import Origin
+from homotomo.support.doubts import Doubt
 
 CLASSICAL = {
     "vacuum": (ht.states.Vacuum(), None),
@@ -141,6 +142,19 @@ def test_the_verdict_itself_says_when_no_state_fits():
     found = verdict_of(ht.Quadratures(data.x + 0.3, data.theta))
     assert found.significant
     assert "no state fits these data" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("correlated-pairs", "cannot be judged from correlated samples"),
+        ("files-differ", "It assumes one state throughout, which a warning puts in doubt."),
+        ("vacuum-correlated", "It assumes a sound vacuum record, which a warning puts in doubt."),
+    ],
+)
+def test_the_readers_doubts_reach_the_verdict(code, said):
+    data, origin = ht.states.Fock(1).sample(1000, 0, 4), Origin(warnings=(Doubt(code, "Found."),))
+    assert said in str(verdict_of(ht.Quadratures(data.x, data.theta, origin=origin)))
 
 
 def test_a_state_beyond_the_likelihood_gets_no_false_comfort():
