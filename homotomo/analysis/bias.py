@@ -21,7 +21,7 @@ _BEYOND_NOISE = 2.5
 # Between the twentieth of the state that need not be warned of and the fifth that must be. It is
 # nearer the first, since the reference's noise hides some of the points that are off.
 _SHARE = 0.09
-_AT_ORIGIN = 3.5  # errors of the noisier of the two; one point alone must be surer than a share
+_AT_ORIGIN = 4.0  # errors of the noisier of the two; one point alone must be surer than a share
 _RAISED = 1.25, 1.6, 2.0  # multiples of the recommended orders that are tried as a remedy
 _MOST_TERMS_TRIED = 4000  # σ_W of a longer series takes seconds, so it is offered untried
 _MUCH_COARSER = 0.8  # of the recommended resolution, which is a fifth above the least L2 error's
@@ -53,10 +53,11 @@ def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
     """
     if not estimate.linear or any(d.code == "disk-too-small" for d in estimate.warnings):
         return ()
-    summary, miss = estimate.summary, _miss(estimate)
+    summary = estimate.summary
+    recommended = METHODS[estimate.method].fit(summary)
+    miss = _miss(estimate) or _blur(estimate, recommended)
     if miss is None:
         return _suspected(estimate)
-    recommended = METHODS[estimate.method].fit(summary)
     cure = summary.cache.get(("cure", estimate.method), lambda: _cure(recommended))
     if cure is not None and _coarser(estimate, cure):
         return (_orders_too_low(estimate, miss, _raising(estimate, cure)),)
@@ -74,8 +75,22 @@ def _off(best: Reference, departure: Floats, sigma: Floats) -> np.typing.NDArray
     return np.abs(departure) > np.maximum(OFF * sigma, _BEYOND_NOISE * best.sigma)
 
 
-def _miss(estimate: Estimate) -> _Miss | None:
-    best = reference(estimate.summary)
+def _blur(estimate: Estimate, recommended: Estimate) -> _Miss | None:
+    """For a broad, smooth state the fit is too noisy a judge, and sound higher orders are not."""
+    if not _coarser(estimate, recommended.settings):
+        return None
+
+    def sound_map() -> Reference | None:
+        axis = reference(estimate.summary).axis
+        grid = recommended.on_grid(float(axis[-1]), axis.size)
+        return None if _miss(recommended) else Reference(axis, grid.values, grid.sigma, False)
+
+    finer = estimate.summary.cache.get(("recommended map", estimate.method), sound_map)
+    return finer and _miss(estimate, finer)
+
+
+def _miss(estimate: Estimate, best: Reference | None = None) -> _Miss | None:
+    best = best or reference(estimate.summary)
     departure, sigma = best.departure(estimate)
     size, off = np.abs(departure), _off(best, departure, sigma)
     share, origin = float(best.weights[off].sum()), (best.axis.size // 2,) * 2

@@ -53,6 +53,24 @@ def test_the_orders_offered_cure_the_bias(method, settings, phases):
     assert share_off(cured, state) < 0.05
 
 
+@pytest.mark.parametrize(("method", "low"), [("series", {"M": 4}), ("backprojection", {"kc": 1.3})])
+def test_a_blurred_thermal_state_is_caught_though_its_fit_is_noisy(method, low):
+    state = ht.states.Thermal(1)
+    estimate = fitted(state.sample(5000, 0, 6), method, **low)
+    assert share_off(estimate, state) > 0.5
+    assert [doubt.code for doubt in bias_warnings(estimate)] == ["orders-too-low"]
+
+
+def test_a_streak_through_the_origin_is_pointed_out_though_the_state_is_drawn_well():
+    state = ht.states.Coherent(7 + 3j)
+    estimate = fitted(state.sample(20_000, 0, 12), "backprojection")
+    assert share_off(estimate, state) < 0.2
+    assert estimate.wigner(0, 0) < -10 * estimate.sigma(0, 0)
+    (doubt,) = bias_warnings(estimate)
+    assert doubt.code == "too-few-phases"
+    assert "at the origin" in doubt.statement
+
+
 def test_both_causes_are_named_when_both_hold():
     estimate = fitted(THREE_CAT.sample(20_000, 0, 6), "series", M=5)
     assert [doubt.code for doubt in bias_warnings(estimate)] == ["orders-too-low", "too-few-phases"]
@@ -69,7 +87,7 @@ def test_an_offset_is_not_blamed_on_the_orders():
     ("state", "phases", "method", "codes"),
     [
         (ht.states.Coherent(7 + 3j), 12, "series", ["too-few-phases"]),
-        (ht.states.Coherent(7 + 3j), 12, "backprojection", []),
+        (ht.states.Coherent(7 + 3j), 48, "backprojection", []),
         (ht.states.Squeezed(14, rotation=0.4), 12, "series", ["too-few-phases"]),
         (ht.states.Cat(6.5), 8, "series", ["too-few-phases"]),
         (ht.states.Cat(6.5), None, "series", []),
