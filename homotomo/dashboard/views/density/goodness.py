@@ -9,7 +9,7 @@ import numpy as np
 
 from homotomo.analysis.goodness import goodness_of_fit
 from homotomo.dashboard.model.scene import Scene
-from homotomo.dashboard.runtime.parts import Lane, Part
+from homotomo.dashboard.runtime.parts import Lane, Part, direct
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.drawings import Gallery, rendered
@@ -26,7 +26,9 @@ class GoodnessView:
     def parts(self, scene: Scene) -> Iterator[Part]:
         # A linear estimate is tested through the automatic fit, whatever its own settings.
         method = scene["matrix"]
-        if scene.has_values(method):
+        if not scene.usable(method):
+            yield direct("fit", None, lambda _: self._show((Html(), [])))
+        elif scene.has_values(method):
             own = None if METHODS[method].kind.linear else scene.fit_key(method)
             key = scene.source.key, own, scene["dark"]
             draw = partial(_fit, scene, method)

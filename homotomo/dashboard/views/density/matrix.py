@@ -29,6 +29,9 @@ class MatrixView:
 
     def parts(self, scene: Scene) -> Iterator[Part]:
         method = scene["matrix"]
+        if not scene.usable(method):
+            yield direct("matrix", "unusable", lambda _: self._show((Html(), [])))
+            return
         if not scene.has_values(method):
             yield direct("matrix", None, self._dim)
             return
@@ -41,7 +44,7 @@ class MatrixView:
 
     def errors(self, scene: Scene) -> Iterator[Part]:
         """The bootstrap of a linear estimate's ρ, which can wait until all else is drawn."""
-        if scene.has_values(method := scene["matrix"]):
+        if scene.has_values(method := scene["matrix"]) and scene.usable(method):
             density: Density | None = scene.held.peek("density", key := scene.fit_key(method))
             if density is not None and not density.replicas.ready:
                 yield bootstrap_part("density errors", key, density.replicas)
@@ -97,7 +100,7 @@ def _matrix(scene: Scene, method: str) -> tuple[Html, list[Any]]:
         rendered(hv.Overlay(bars), "Photon numbers" + " (○ target)" * (target is not None)),
     ]
     text = [tag("h3", "Density matrix")]
-    if estimate.linear and scene.usable(method):
+    if estimate.linear:
         text.append(_rough_numbers(numbers))
     return joined(text), figures
 

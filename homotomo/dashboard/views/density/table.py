@@ -8,6 +8,7 @@ from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.sources import Measurement
 from homotomo.dashboard.model.store import Store
+from homotomo.dashboard.process.assets import asset_text
 from homotomo.dashboard.runtime.fits import bootstrap_part
 from homotomo.dashboard.runtime.parts import Lane, Part, direct
 from homotomo.dashboard.runtime.updater import Updater
@@ -23,7 +24,7 @@ _SLOT = "table"
 
 class TableView:
     def __init__(self, store: Store, updater: Updater) -> None:
-        self._doubts = Doubts(store, updater)
+        self._doubts = Doubts(store, updater, stylesheets=[asset_text("web/numbers.css")])
         self._wait("Working out the numbers…")
         self.panel = self._doubts.panel
 
@@ -72,12 +73,13 @@ def _content(scene: Scene, method: str, key: Hashable) -> tuple[tuple[Doubt, ...
     before.append(tag("p", verdict))
     after = [hint(" ".join(notes))]
     if table.rows:
-        after += _copies(table) if ready else [hint("Errors and intervals are on their way…")]
+        after.append(_copies(table) if ready else hint("Errors and intervals are on their way…"))
     return work.doubts, joined(before), joined(after)
 
 
-def _copies(table: Table) -> list[Html]:
-    return [
+def _copies(table: Table) -> Html:
+    folded = (
         tag("details", tag("summary", f"Copy as {name}"), snippet(write(table)))
         for name, write in FORMATS.items()
-    ]
+    )
+    return tag("div", *folded, kind="copies")
