@@ -1,5 +1,6 @@
 """What `homotomo reconstruct` prints: text for people, or JSON whose keys never change."""
 
+import contextlib
 import dataclasses
 import json
 import math
@@ -17,6 +18,7 @@ from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
 from homotomo.support.text import settings_text
+from homotomo.support.validation import InputError
 
 _DERIVED = ("mean_photons", "purity", "negative_volume", "squeezing_db", "squeezing_angle")
 _QUIET_SECONDS = 0.5  # work that ends sooner shows no progress bar
@@ -50,7 +52,7 @@ class Report:
             "w00": found.w00,
             "w00_sigma": found.w00_sigma,
             "w00_calibration_sigma": self.calibration_sigma,
-            "w00_interval": self.tabulation.intervals().get("w00"),
+            "w00_interval": self._w00_interval(),
             "minimum": found.minimum,
             "minimum_sigma": found.minimum_sigma,
             "minimum_at": found.minimum_at,
@@ -86,6 +88,13 @@ class Report:
             said = (f"{doubt.severity.capitalize()}: {doubt.worded(as_flag)}" for doubt in doubts)
             sections.append(["Warnings", *wrapped(said, "- ")])
         return "\n\n".join("\n".join(lines) for lines in sections)
+
+    def _w00_interval(self) -> tuple[float, float] | None:
+        """A program cannot read why it is missing, so it gets even a slow one."""
+        if self.tabulation.left_out:
+            with contextlib.suppress(InputError):  # the state proved too large
+                return self.assessment.interval(0, 0)
+        return self.tabulation.intervals().get("w00")
 
     def _result(self) -> Iterator[str]:
         estimate, table = self.estimate, self.tabulation.table()

@@ -20,7 +20,7 @@ from homotomo.data.calibration import calibration_sigma
 from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
-from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.maxlik.estimate import MaxLik, chosen_cutoff
 from homotomo.methods.replicas import Resumable
 from homotomo.states import State
 from homotomo.support.arrays import Complexes
@@ -31,6 +31,9 @@ BEFORE_LOSS = "The fidelity is to the target before the loss that was corrected 
 
 _UNUSABLE = "No numbers are given: a warning makes this result unusable."
 _PURITY_DIMENSION = 80  # holds any target whose fidelity can have an interval
+# Above this cutoff an interval takes several times as long as all else about a linear estimate.
+_QUICK_CUTOFF = 30
+_LEFT_OUT = "The 95 % interval of so large a state is slow, and is left to maximum likelihood."
 
 
 class Tabulation:
@@ -45,6 +48,7 @@ class Tabulation:
     Attributes:
         doubts: every doubt about the estimate, worst first.
         usable: whether none of them forbids quoting a number.
+        left_out: whether a linear estimate goes without an interval only because it is slow.
         done, total: the progress.
     """
 
@@ -72,6 +76,8 @@ class Tabulation:
         if self.usable and isinstance(estimate, MaxLik):
             self._work.append(estimate.replicas)
         intervals &= self.usable and not self._refusal
+        slow = estimate.linear and chosen_cutoff(estimate.summary) > _QUICK_CUTOFF
+        self.left_out, intervals = intervals and slow, intervals and not slow
         if intervals and self._key in estimate.summary.cache:
             self._ends = estimate.summary.cache.get(self._key, self._worked_out)
         elif intervals:
@@ -155,6 +161,8 @@ class Tabulation:
         origin = estimate.data.origin if estimate.data else Origin()
         if self._refusal:
             yield self._refusal.statement
+        if self.left_out:
+            yield _LEFT_OUT
         if estimate.linear:
             yield "Maximum likelihood adds the photon numbers, the purity and a fidelity."
         else:

@@ -140,6 +140,12 @@ def test_a_state_too_large_for_an_interval_is_said_to_be_at_once():
     assert "too large for an interval" in str(work.table())
 
 
+def test_a_linear_estimate_does_not_wait_for_a_slow_interval():
+    work = Tabulation(fitted(ht.states.Coherent(4.5).sample(2000, 0, 12), "series"))
+    assert work.ready
+    assert "is left to maximum likelihood" in str(work.table())
+
+
 def test_what_a_scan_leaves_open_is_said():
     data = photon(phase_error=0.04, phase_ambiguity="half-turn")
     verdict, *notes = Tabulation(fitted(data, "series"), intervals=False).finished().notes
