@@ -21,7 +21,7 @@ Draw = Callable[[int, int, ArrayLike | None], Quadratures]
 """Takes J, a seed and the phases."""
 
 SETS = 100
-FIRST_SEED = 7000
+FIRST_SEED = 31_000
 THREE_SIGMA = math.log(741)
 FAINT, EDGE = states.Fock(1, loss=0.45), states.Fock(1, loss=0.5)
 

@@ -107,7 +107,7 @@ def test_the_command_line_and_the_export_give_the_same_table(tmp_path, capsys):
     table, shown = ht.assess(ht.series(photon())).table(), capsys.readouterr().out
     assert all(line in shown for line in table.lines())
     written = pd.read_csv(tmp_path / "numbers.csv", comment="#").set_index("key")
-    assert list(written.index) == [row.key for row in table.rows]
+    assert [key.removeprefix("minus_") for key in written.index] == [row.key for row in table.rows]
     ends = written.loc["w00_maxlik", ["low_95", "high_95"]]
     assert tuple(ends) == pytest.approx(table.get("w00_maxlik").interval)
 

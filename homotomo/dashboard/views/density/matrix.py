@@ -99,6 +99,8 @@ def _matrix(scene: Scene, method: str) -> tuple[Html, list[Any]]:
         ),
         rendered(hv.Overlay(bars), "Photon numbers" + " (○ target)" * (target is not None)),
     ]
+    for axis in (*(f.xaxis[0] for f in figures), *(f.yaxis[0] for f in figures[:2])):
+        axis.ticker.min_interval = 1  # photon numbers are whole
     text = [tag("h3", "Density matrix")]
     if estimate.linear:
         text.append(_rough_numbers(numbers))
