@@ -12,13 +12,25 @@ from homotomo.states import State
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.cache import MEGABYTE, cached
 
+# The least half-width of a map, which holds all of the paper's states.
+_USUAL_EXTENT = 6
+# No wave number in W exceeds twice its reach by more than this, which the vacuum's width adds.
+_WAVE_NUMBER_MARGIN = 4
+# A Zernike term of degree s on a disk of radius L needs as many nodes as a wave of this many s/L.
+_WAVE_NUMBER_PER_DEGREE = 1.6
+# Angles beyond the highest harmonic, over which its Bessel-like tail dies away.
+_SPARE_ANGLES = 16
+# A map has at least this many points a side. The finest fringes within ±X have a wave number of 2X,
+# and this many points for each X² put more than two on every fringe.
+_FEWEST_POINTS, _POINTS_PER_SQUARED_EXTENT = 201, 1.6
+
 
 def l2_distance(estimate: Estimate, target: State) -> float:
     """d_L2 = (∫|W − W_target|² dq dp)^½ over ±6, or over a wider square if the target needs one.
 
     A region has to be named: the noise of back-projection is not square-integrable over the plane.
     """
-    extent = max(6, math.ceil(target.reach))
+    extent = max(_USUAL_EXTENT, math.ceil(target.reach))
     return grid_distance(estimate.on_grid(extent, grid_points(extent)), target)
 
 
@@ -51,19 +63,18 @@ def squared_norm(target: State) -> float:
 
 def series_distances(series: Series, target: State) -> Floats:
     """d_L2 over the whole plane of every truncation within that of `series`, indexed [N, M]."""
-    exact = _projection(target, series.L, series.N, series.M)
+    exact = exact_coefficients(target, series.L, series.N, series.M)
     gain = np.abs(series.coefficients - exact) ** 2 - np.abs(exact) ** 2
     total = (gain * term_norms(series.L, series.N, series.M)).cumsum(axis=0).cumsum(axis=1)
     return np.asarray(np.sqrt(np.maximum(total + squared_norm(target), 0)))
 
 
 @cached(8 * MEGABYTE)
-def _projection(target: State, L: float, N: int, M: int) -> Complexes:
+def exact_coefficients(target: State, L: float, N: int, M: int) -> Complexes:
     """The coefficients w[n, m] of the target's W on the disk."""
-    # No wave number in W exceeds twice its reach.
-    finest = 2 * target.reach + 4
-    r, dr = gauss_legendre(0, L, finest + 1.6 * (N + 2 * M) / L)
-    count = N + math.ceil(finest * min(L, target.reach) / 2) + 16
+    finest = 2 * target.reach + _WAVE_NUMBER_MARGIN
+    r, dr = gauss_legendre(0, L, finest + _WAVE_NUMBER_PER_DEGREE * (N + 2 * M) / L)
+    count = N + math.ceil(finest * min(L, target.reach) / 2) + _SPARE_ANGLES
     phi = 2 * np.pi * np.arange(2 * count) / (2 * count)
     harmonics = np.fft.rfft(
         target.wigner(np.outer(np.cos(phi), r), np.outer(np.sin(phi), r)), axis=0
@@ -74,4 +85,4 @@ def _projection(target: State, L: float, N: int, M: int) -> Complexes:
 
 def grid_points(extent: float) -> int:
     """Points a side that resolve the fringes of any state within ±extent."""
-    return max(201, 2 * math.ceil(0.8 * extent**2) + 1)
+    return max(_FEWEST_POINTS, 2 * math.ceil(_POINTS_PER_SQUARED_EXTENT / 2 * extent**2) + 1)
