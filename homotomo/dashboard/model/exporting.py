@@ -151,8 +151,9 @@ def python_for(scene: Scene, files: Files) -> str:
     elif files.is_saved_analysis:
         origin = snippet.Saved(files.signal[0].name)
     else:
-        names = [[file.name for file in group] for group in (files.signal, files.vacuum)]
-        origin = snippet.Files(names[0], names[1], files.options)
+        groups = files.signal, files.vacuum, files.dark, files.mode
+        signal, vacuum, dark, mode = ([file.name for file in group] for group in groups)
+        origin = snippet.Files(signal, vacuum, files.options, dark, mode)
     return snippet.as_python(origin, _recipes(scene), scene.target)
 
 

@@ -55,7 +55,7 @@ class ModelView:
             variant="contained",
         )
         self._fields: dict[str, Any] = {}
-        self._held, self._report = plots.row(), Text()
+        self._held, self._report = plots.grid_of(least=168, most="168px"), Text()
         self.panel = plots.stack(
             Text(joined([tag("h3", "What went wrong with my state?"), hint(_ABOUT)])),
             plots.row(self._kind, self._button),

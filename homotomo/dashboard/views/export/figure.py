@@ -101,9 +101,12 @@ class FigureBuilder:
         """Draw the newest order, in a worker process, until no newer one has come meanwhile."""
         try:
             while True:
-                order, picture, problem = self._order(self._updater.current()), None, Html()
+                scene = self._updater.current()
+                order, picture, problem = self._order(scene), None, Html()
                 await asyncio.sleep(_PAUSE_SECONDS)
-                if self._is_newest(order):
+                if not scene.usable():
+                    problem = hint("There is no preview while the samples are unusable.")
+                elif self._is_newest(order):
                     try:
                         async with workers.DATA.turn(lambda _: None):
                             picture = await workers.DATA.in_process(order.preview)

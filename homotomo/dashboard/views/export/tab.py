@@ -13,6 +13,7 @@ from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
+from homotomo.dashboard.views.common.doubts import Doubts
 from homotomo.dashboard.views.export.figure import FigureBuilder
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.components import Text
@@ -44,7 +45,9 @@ class Export:
             description="Each table carries its axes, the convention and the settings.",
         )
         self._python, self._link, self._figure = Text(), Text(), FigureBuilder(updater)
+        self._doubts = Doubts(store, updater)
         self.panel = plots.stack(
+            self._doubts.panel,
             _heading(
                 "Figure", "Ready for a paper. The cuts pass through the point set in Explore."
             ),
@@ -90,6 +93,7 @@ class Export:
         await self._updater.apply(partial(self._updater.bridge.download, order.name, content))
 
     def parts(self, scene: Scene) -> Iterator[Part]:
+        yield direct("export doubts", () if scene.usable() else scene.doubts, self._doubts.show)
         yield from self._figure.parts(scene)
         code = python_for(scene, self._store.read_from)
         yield direct(
