@@ -107,6 +107,7 @@ def run(args: argparse.Namespace) -> int:
     results = Results(
         analysis.data,
         [estimate],
+        target=fitted and fitted.state,
         extent=extent,
         points=points,
         through=through,

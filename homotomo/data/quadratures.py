@@ -1,5 +1,7 @@
 """Homodyne samples in the package's convention."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

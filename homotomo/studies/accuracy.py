@@ -1,5 +1,7 @@
 """The mean distance from a reconstruction to its target, against the number of samples."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor

@@ -1,5 +1,7 @@
 """The scatter of W between data sets, simulated or resampled, beside the direct σ_W."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing

@@ -53,7 +53,6 @@ class Keeper:
 
     def __init__(self, store: Store, updater: Updater) -> None:
         self._store, self._updater, self._runs = store, updater, store.runs
-        self._served = store.files.id if store.files.signal else None
         self._opened: tuple[str, str] | None = None
         self._newest_watched = ""
         self._in_order = asyncio.Lock()
@@ -82,7 +81,10 @@ class Keeper:
     def _files_changed(self, *_: object) -> None:
         store = self._store
         files = store.files
-        if not files.signal or files.id == self._served or files.id.startswith("watched-"):
+        if not files.signal:
+            store.settings.adopt({"run": ""})
+            return
+        if (store.served and files.id == store.served[0].id) or files.id.startswith("watched-"):
             return
         run, read = self._runs.get(files.id), store.read_from is files
         if run is None:

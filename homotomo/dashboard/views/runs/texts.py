@@ -65,6 +65,7 @@ def trend_buttons(comparison: Comparison, trend: Trend) -> Html:
     downloads = (
         action(suffix.upper(), f"download {suffix}", f"{what}, as a .{suffix} file.")
         for suffix, what in _FORMATS.items()
+        if trend.x or suffix == "csv"
     )
     return tag("div", tag("div", *numbers, kind="segments"), *downloads, kind="buttons")
 
