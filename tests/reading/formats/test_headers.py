@@ -33,6 +33,8 @@ HEADERS = {
     "Origin's Greek": ("\\g(q)\t\\i(X)\n\\g(p)\t\n", "θ (π)", "X"),
     "units among settings": ("Operator\tBob\nangles\tdeg\nUnit\tV\nPhase\tX\n", "Phase", "X"),
     "volts peak to peak": ("Phase\tX\nVpp\tw.E.\nscan\trun\n", "Phase (Vpp)", "X (w.E.)"),
+    "multiples": ("Phase\tX\nmultiples of pi\t\nscan\trun\n", "Phase (multiples of pi)", "X"),
+    "abbreviated": ("Phase\tX\ndeg.\tarb.\nscan\trun\n", "Phase (deg.)", "X (arb.)"),
     "nested styles": ("\\g(q)\tX\\-(\\g(q))\n", "θ", "Xθ"),
     "a caption": ("Points:\t30\nData:\t\n", 0, 1),
     "told to Excel": ("sep=\t\nPhase\tX\n", "Phase", "X"),
@@ -102,6 +104,15 @@ def test_settings_above_a_first_column_without_numbers_are_no_samples(first):
 def test_a_unit_in_every_cell(unit):
     content = text([f"{theta}{unit}" for theta in THETA], X, top="Phase,X\n")
     assert_columns(columns(content), {f"Phase ({unit.strip()})": THETA, "X": X})
+
+
+def test_an_index_whose_angles_carry_their_unit():
+    assert_columns(columns("file,phase\na.npy,0°\nb.npy,30°\n"), {"phase (°)": [0, 30]})
+
+
+def test_angles_among_other_words_stay_labels():
+    labels = np.repeat(["0deg", "30deg", "vacuum"], 600).tolist()
+    assert table(text(labels, np.tile(X, 3), top="phase,x\n")).texts[0].rows() == labels
 
 
 def test_a_wide_frame_keeps_its_index_and_its_matrix():

@@ -109,6 +109,7 @@ SCANS = {
 FIXED_PHASES = {
     "records.npy": files.npy(records()),
     "records.h5": files.hdf5({"d": records()}),
+    "signs.csv": text([f"{d}°" for d in DEGREES.repeat(200)], BY_PHASE.ravel(), top="phase,x\n"),
     "octave.h5": saved_by.hdf5_by(octave_hdf5),
     "unflagged.zip": unflagged_zip(),
     "origin.dat": text(

@@ -11,7 +11,7 @@ from homotomo.reading.formats.channel import Channel, Record, stacked
 from homotomo.reading.formats.delimited.cells import Dialect
 from homotomo.reading.formats.delimited.header import Header
 from homotomo.reading.formats.delimited.rows import Rows
-from homotomo.reading.formats.delimited.titles import settings_of
+from homotomo.reading.formats.delimited.titles import settings_of, unit_in_cells
 from homotomo.reading.formats.stored import Stored, loaded
 from homotomo.reading.formats.table import Column, Table, TextColumn, by_rows
 from homotomo.reading.sources import Scratch, Source
@@ -138,6 +138,12 @@ def parse_grid(
         notes.append(f"The numbers start on line {header.start + 1}.")
     added = tuple(Column(name, values) for name, values in rows.changing().items())
     table = replace(_described(blank, header, rows, added), notes=tuple(notes))
+    for text in table.texts:
+        unit, k = unit_in_cells(text.cells), text.position
+        if unit and text.codes is not None and k is not None and isinstance(block, np.ndarray):
+            numbers = [dialect.number(cell.removesuffix(unit).strip()) for cell in text.cells]
+            block[:, k], filled[k] = np.array(numbers, dtype=np.float64)[text.codes], True
+            table = _with_unit(table, text, unit)
     return Grid(table, block, tuple(np.flatnonzero(filled).tolist()), layout, added)
 
 
@@ -166,6 +172,15 @@ def _described(blank: Table, header: Header, rows: Rows, added: tuple[Column, ..
         scalars={key: value for key, value in settings.items() if isinstance(value, float)},
         metadata={key: value for key, value in settings.items() if isinstance(value, str)},
     )
+
+
+def _with_unit(table: Table, text: TextColumn, unit: str) -> Table:
+    """Cells such as 30° are no text: their column holds the numbers, and has the unit."""
+    columns = (
+        replace(c, unit=unit) if k == text.position else c for k, c in enumerate(table.columns)
+    )
+    texts = tuple(other for other in table.texts if other is not text)
+    return replace(table, columns=tuple(columns), texts=texts)
 
 
 def _starts_with_its_size(block: Floats) -> bool:

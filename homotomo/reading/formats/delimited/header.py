@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import takewhile
 
 from homotomo.reading.formats.delimited.above import Above
@@ -38,7 +38,6 @@ class Header:
         textual: indices of the columns that hold no numbers, such as time stamps.
         settings: the numbers and strings that are named above it.
         other_lines: whether more than comments and the columns' titles stand above it.
-        suffixes: by column, the unit that ends each of its cells.
     """
 
     start: int
@@ -46,13 +45,12 @@ class Header:
     textual: frozenset[int] = frozenset()
     settings: Mapping[str, float | str] = field(default_factory=dict)
     other_lines: bool = False
-    suffixes: Mapping[int, str] = field(default_factory=dict)
 
 
 def find_header(lines: list[str], dialect: Dialect) -> Header:
     """Find the table in the first `lines` of a file, under any title, comments and header."""
     rows = {i: dialect.split(line) for i, line in enumerate(lines) if is_row(line)}
-    start, width, numeric, typical = _numbers(rows, dialect)
+    start, width, numeric, typical = _numbers(_counting_units(rows, dialect), dialect)
     numbering = [str(k) for k in range(width)]
     if rows[start] in (numbering, ["", *numbering[:-1]]) and _has_fractions(typical, dialect):
         return Header(start + 1, (Title(),) * width)  # pandas heads unnamed columns 0, 1, 2
@@ -66,20 +64,20 @@ def find_header(lines: list[str], dialect: Dialect) -> Header:
         elif body[0][0] == "1" and width - 1 in numeric and _lacks_one(titles):
             titles = (Title(), *titles[:-1])
     others = [line for i, line in enumerate(lines[:first]) if i not in used]
-    textual = _textual(body, width, dialect)
-    units = {k: unit_in_cells(row[k] for row in body if k < len(row)) for k in textual}
-    suffixes = {k: unit for k, unit in units.items() if unit}
     return Header(
         first,
-        tuple(
-            replace(title, unit=suffixes[k]) if k in suffixes else title
-            for k, title in enumerate(titles or (Title(),) * width)
-        ),
-        textual.difference(suffixes),
+        titles or (Title(),) * width,
+        _textual(body, width, dialect),
         settings_of(lines[:first] if width == 1 else others, dialect),
         any(map(is_row, others)),
-        suffixes,
     )
+
+
+def _counting_units(rows: _Rows, dialect: Dialect) -> _Rows:
+    """Where no cell is a bare number, as in a list of files and angles, a 30° counts as one."""
+    if any(dialect.is_number(cell) for row in rows.values() for cell in row):
+        return rows
+    return {i: ["0" if unit_in_cells([c]) else c for c in row] for i, row in rows.items()}
 
 
 def _numbers(rows: _Rows, dialect: Dialect) -> tuple[int, int, set[int], list[list[str]]]:

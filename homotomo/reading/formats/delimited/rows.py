@@ -84,7 +84,7 @@ class Rows:
 
     def _quickly(self, lines: list[str]) -> Floats | None:
         separator, mark, ending = self.dialect.separator, self.dialect.mark, self.dialect.ending
-        if separator == mark or self.header.suffixes or not any(map(str.strip, lines)):
+        if separator == mark or not any(map(str.strip, lines)):
             return None
         if self.labels and any(is_comment(line) or _SUMMARY_ROW.match(line) for line in lines):
             return None
@@ -132,8 +132,6 @@ class Rows:
             cells, values = [line.strip()] * self.width, [None] * self.width
         else:
             cells = (cells + [""] * self.width)[: self.width]
-            for k, suffix in self.header.suffixes.items():
-                cells[k] = cells[k].removesuffix(suffix).rstrip()
             values = list(map(self.dialect.number, cells))
         for k, code in coders.items():
             values[k] = code(cells[k])

@@ -15,7 +15,7 @@ _OTHER = (
     r"|a\.? ?u\.?|arb\.?(?: ?u\w*\.?)?|snu|shot.noise|counts?|lsb|bits?|adc|dimensionless|none"
     r"|n/?a|norm\w*\.?|units?|sequence|-+|1"
 )
-_WORDING = r"(?:in |units of |[x×*/] ?){{0,2}}(?:{0})(?:[ /*]+(?:{0}|units))?"
+_WORDING = r"(?:in |(?:units|multiples) of |[x×*/] ?){{0,2}}(?:{0})\.?(?:[ /*]+(?:{0}|units))?"
 _GARBLED = "[\x80-\xff\u0152-\u0192\u2013-\u2122\ufffd]{1,3}"  # a sign read in the wrong code page
 _UNIT = re.compile(
     r"[(\[].*[)\]]|" + _WORDING.format(f"{_ANGLE}|{_VOLTS}|{_OTHER}|{_GARBLED}"), re.I
