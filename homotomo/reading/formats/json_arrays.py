@@ -32,7 +32,7 @@ def decode(source: Source, options: ReadOptions) -> list[Variables]:
 def _parsed(content: bytes) -> Any:
     """One value, or one on each line."""
     if re.search(rb"[}\]]\s*\n[{\[]", content):
-        content = b"[%b]" % b",".join(filter(bytes.strip, content.splitlines()))
+        content = b"[%b]" % b",".join(line for line in content.splitlines() if line.strip())
     return json.loads(content)
 
 
