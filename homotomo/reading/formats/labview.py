@@ -56,7 +56,7 @@ def decode(source: Source, options: ReadOptions) -> list[Grid]:
         replace(column, interval=step if step and 0 < step != UNSET_INTERVAL else None)
         for column, step in zip(grid.table.columns, steps, strict=False)
     ]
-    if names[-1] == _COMMENT and not grid.table.texts:
+    if names[-1] == _COMMENT and not (grid.table.texts or columns[-1].unit):
         columns[-1] = replace(columns[-1], name="")
     return [replace(grid, table=replace(grid.table, columns=tuple(columns)))]
 

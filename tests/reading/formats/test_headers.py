@@ -288,6 +288,14 @@ def test_labview_comments_and_last_line():
     assert (found.texts[0].rows()[-5], found.warnings) == ("lock lost", ())
 
 
+def test_labview_comments_with_a_unit_head_their_blocks():
+    lines = lvm(["X"], [X]).splitlines()
+    lines[-400] += "\t30 deg"
+    assert list(columns("\n".join(lines))) == ["X"]
+    lines[-600] += "\t0 deg"
+    assert_columns(columns("\n".join(lines)), {"X": X, "Comment (deg)": [0] * 200 + [30] * 400})
+
+
 def test_labview_segments_of_different_channels_are_not_joined():
     second = lvm(["Vacuum"], [X]).partition("***End_of_Header***")[2]
     with pytest.raises(InputError, match="different channels"):

@@ -140,9 +140,10 @@ def parse_grid(
     table = replace(_described(blank, header, rows, added), notes=tuple(notes))
     for text in table.texts:
         unit, k = unit_in_cells(text.cells), text.position
-        if unit and text.codes is not None and k is not None and isinstance(block, np.ndarray):
-            numbers = [dialect.number(cell.removesuffix(unit).strip()) for cell in text.cells]
-            block[:, k], filled[k] = np.array(numbers, dtype=np.float64)[text.codes], True
+        if not unit or k is None or isinstance(block, Stored):
+            continue
+        if (values := _numbers_before(unit, text, dialect)) is not None:
+            block[:, k], filled[k] = values, True
             table = _with_unit(table, text, unit)
     return Grid(table, block, tuple(np.flatnonzero(filled).tolist()), layout, added)
 
@@ -172,6 +173,18 @@ def _described(blank: Table, header: Header, rows: Rows, added: tuple[Column, ..
         scalars={key: value for key, value in settings.items() if isinstance(value, float)},
         metadata={key: value for key, value in settings.items() if isinstance(value, str)},
     )
+
+
+def _numbers_before(unit: str, text: TextColumn, dialect: Dialect) -> Floats | None:
+    """If most cells are empty, each of several heads a block, as LabVIEW's comments do."""
+    if text.codes is None:
+        return None
+    numbers = [dialect.number(cell.removesuffix(unit).strip()) for cell in text.cells]
+    values: Floats = np.array(numbers, dtype=np.float64)[text.codes]
+    given = ~np.isnan(values)
+    if 2 * given.sum() >= given.size:
+        return values
+    return values[given][np.cumsum(given) - 1] if given[0] and given.sum() > 1 else None
 
 
 def _with_unit(table: Table, text: TextColumn, unit: str) -> Table:
