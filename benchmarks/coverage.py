@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from homotomo.methods.registry import fitted
 S = ht.states
 UNEVEN = np.array([0.1, 0.35, 0.5, 1.1, 1.3, 2.0, 2.75])
 _DIM = 100  # holds every state here
-_BOOTSTRAPS = 5  # data sets whose bootstrap gives the ±2σ to compare widths with
+_BOOTSTRAPS = 5  # data sets whose bootstrap gives the ±2σ and the time to compare with
 _ROUNDING = 1e-9
 
 
@@ -30,7 +31,7 @@ class Setup(NamedTuple):
     state: ht.states.State
     point: tuple[float, float]
     photons: int
-    phases: Any = 12  # as for `sample`, or "sweep"
+    phases: Any = 12  # as for `sample`, or "sweep" or "invariant"
     samples: int = 20_000
     efficiency: float = 1.0
     vacuum: int = 0  # samples in the vacuum record; 0 for an exact calibration
@@ -40,8 +41,10 @@ class Setup(NamedTuple):
         """The fit to a fresh data set, with each calibration off by a draw from its error."""
         J, phases = self.samples, self.phases
         if isinstance(phases, str):
-            phases = 1 + 1.7 * np.sin(0.37 * np.arange(J))
+            phases = 1 + 1.7 * np.sin(0.37 * np.arange(J)) if phases == "sweep" else None
         data = self.state.with_loss(1 - self.efficiency).sample(J, rng, phases)
+        if isinstance(self.phases, str) and self.phases == "invariant":
+            data = ht.Quadratures(data.x, phase_invariant=True)
         if self.vacuum:
             record, error = rng.normal(0, 0.5**0.5, self.vacuum), (2 * self.vacuum) ** -0.5
             x = (data.x - record.mean()) / math.sqrt(2 * record.var(ddof=1))
@@ -65,9 +68,9 @@ SETUPS = [
     Setup("Photon at 55 %", S.Fock(1, loss=0.45), (0, 0), 1, 4),
     Setup("Three photons at 80 %", S.Fock(3, loss=0.2), (0.5, 0.4), 3),
     Setup("0 and 4 photons", _BINOMIAL, (-1.6, 0.8), 4, 4),
-    Setup("Cat", S.Cat(rotation=0.3), (0, 0), 3),
-    Setup("Cat at 99 %", S.Cat(loss=0.01), (0, 0), 2, None),
-    Setup("Thermal", S.Thermal(), (0, 0), 2, None),
+    Setup("Two photons at 97 %", S.Fock(2, loss=0.03), (0, 0), 0, "invariant"),
+    Setup("Cat at 99 %", S.Cat(loss=0.01, rotation=0.3), (0, 0), 2, None),
+    Setup("Thermal", S.Thermal(0.3), (0, 0), 2, None),
     Setup("GKP", S.GKP(), (0.9, 0.9), 0, 6),
     Setup("Uneven cat", lopsided.UNEVEN_CAT, (0.4, -0.3), 2, UNEVEN),
     Setup("Displaced photon", lopsided.DISPLACED_PHOTON, (1.1, -1.6), 1, "sweep"),
@@ -81,29 +84,40 @@ SETUPS = [
     Setup("Photon, ±3 %", S.Fock(1), (0, 0), 0, 8, efficiency=0.75, efficiency_error=0.03),
     Setup("Photon at 90 %, both", S.Fock(1, loss=0.1), (0, 0), 1, 8, 20_000, 0.8, 10_000, 0.02),
 ]
-HEADER = "State", "Phases", "J", "Efficiency", "Held of each quantity", "Width over ±2σ", "CPU s"
+HEADER = "State", "Phases", "J", "Efficiency", "Sets held, %", "Width over ±2σ", "Time"
+
+
+class Trial(NamedTuple):
+    ends: list[tuple[float, float]]  # for each quantity
+    sigmas: Any = None  # those of the bootstrap
+    cost: float = math.nan  # the CPU time of the interval for W alone, over the bootstrap's
+
+
+def trial(setup: Setup, number: int) -> Trial:
+    estimate = setup.estimate(np.random.default_rng([zlib.crc32(setup.name.encode()), number]))
+    operators = list(setup.operators().values())
+    if number >= _BOOTSTRAPS:
+        quantities = [setup.point, *operators[1:]]
+        return Trial(Intervals(estimate, quantities, setup.efficiency_error).values())
+    start = time.process_time()
+    dim, replicas = len(estimate.rho), estimate.replicas.values()
+    middle = time.process_time()
+    ends = Intervals(estimate, [setup.point], setup.efficiency_error).values()
+    cost = (time.process_time() - middle) / (middle - start)
+    ends += Intervals(estimate, operators[1:], setup.efficiency_error).values()
+    values = [[np.vdot(F[:dim, :dim], rho).real for F in operators] for rho in replicas]
+    return Trial(ends, np.std(values, axis=0, ddof=1), cost)
 
 
 def measured(setup: Setup, sets: int) -> tuple[Any, Any, float]:
-    """For each quantity the share held and the median width over 4σ; CPU seconds an interval."""
-    operators = list(setup.operators().values())
-    truth = np.array([np.vdot(F, setup.state.truncated(_DIM)).real for F in operators])
-    ends, sigmas, seconds = [], [], 0.0
-    for number in range(sets):
-        estimate = setup.estimate(np.random.default_rng([SETUPS.index(setup), number]))
-        start = time.process_time()
-        ends.append(
-            Intervals(estimate, [setup.point, *operators[1:]], setup.efficiency_error).values()
-        )
-        seconds += time.process_time() - start
-        if number < _BOOTSTRAPS:
-            dim, replicas = len(estimate.rho), estimate.replicas.values()
-            values = [[np.vdot(F[:dim, :dim], rho).real for F in operators] for rho in replicas]
-            sigmas.append(np.std(values, axis=0, ddof=1))
-    low, high = np.moveaxis(ends, 2, 0)
+    """For each quantity the share held and the median width over 4σ; and the median cost."""
+    rho, trials = setup.state.truncated(_DIM), [trial(setup, number) for number in range(sets)]
+    truth = np.array([np.vdot(F, rho).real for F in setup.operators().values()])
+    low, high = np.moveaxis([each.ends for each in trials], 2, 0)
     held = np.mean((low - _ROUNDING <= truth) & (truth <= high + _ROUNDING), axis=0)
-    widths = np.median(high - low, axis=0) / (4 * np.median(sigmas, axis=0))
-    return held, widths, seconds / sets / len(operators)
+    sigmas = np.median([each.sigmas for each in trials[:_BOOTSTRAPS]], axis=0)
+    cost = np.median([each.cost for each in trials[:_BOOTSTRAPS]])
+    return held, np.median(high - low, axis=0) / (4 * sigmas), float(cost)
 
 
 def main(sets: int = 100, *names: str) -> int:
@@ -113,7 +127,7 @@ def main(sets: int = 100, *names: str) -> int:
         for setup in SETUPS:
             if names and not setup.name.startswith(names):
                 continue
-            held, widths, seconds = measured(setup, sets)
+            held, widths, cost = measured(setup, sets)
             all_held.extend(held)
             if not setup.vacuum and not setup.efficiency_error:
                 exact_widths.extend(widths)
@@ -126,7 +140,7 @@ def main(sets: int = 100, *names: str) -> int:
                 f"{setup.efficiency:g}",
                 ", ".join(f"{name} {100 * share:.0f}" for name, share in shares),
                 ", ".join(f"{width:.1f}" for width in widths),
-                f"{seconds:.2f}",
+                f"{cost:.1f}",
             )
 
     print_table(HEADER, table())

@@ -32,8 +32,9 @@ _MAX_REACH = 20  # well beyond the turning point, 14, of the highest cutoff
 _OUTLIER_FACTOR = 1.5
 # Weight in the top levels that matters: it changes W by about 0.001, or is more than noise.
 _NOTICEABLE_WEIGHT, _NOTICEABLE_SAMPLES = 0.002, 20
-# A shortfall of this much in log-likelihood moves a replica by far less than replicas scatter.
-_REPLICA_GAP = 0.1
+# Times √J, since the gap is J times a slope and replicas scatter by 1/√J. Stopping there lowers
+# their scatter by under 1 %, even where loss has flattened the likelihood.
+_REPLICA_GAP = 0.0015
 _START_GAP = 1.0  # of the fit on the coarse grid, from which that on the fine grid starts
 # Fewer samples leave the maximum flat: at a gap of 0.01, ρ can still be 0.0015 from it.
 _FLAT_SAMPLES = 20_000
@@ -292,5 +293,5 @@ def _replicas(
     likelihood = coarse_likelihood(summary, len(rho), efficiency, limit)
     batch = itertools.islice(generators, batch_size(likelihood.cells))
     counts = np.array([likelihood.resampled(rng) for rng in batch])
-    start = warm_start(rho, summary.samples)
-    return list(frozen(maximise(likelihood.cells, counts, start, _REPLICA_GAP).rho))
+    start, gap = warm_start(rho, summary.samples), _REPLICA_GAP * math.sqrt(summary.samples)
+    return list(frozen(maximise(likelihood.cells, counts, start, gap).rho))

@@ -19,7 +19,7 @@ from homotomo.support.blas import one_thread
 
 MAX_STEPS = 5000
 
-_BATCH_NUMBERS = 2**19  # held by the fits that run together; more would leave the cache
+_BATCH_NUMBERS = 2**20  # held by the fits that run together; more would leave the cache
 _FIRST_ROUND = 24  # steps before the curvature is estimated afresh; each round is twice the last
 _SPARE_COLUMNS = 4  # added to A in each round, since no step can raise its rank
 _EMPTY = 0.1  # samples: an eigenvalue of ρ worth fewer is what convergence left of a zero
