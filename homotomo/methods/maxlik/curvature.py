@@ -7,6 +7,7 @@ from homotomo.support.arrays import Floats
 
 MEMORY = 10
 
+_ROUNDING = 1e-15  # a step and a change of gradient this small say nothing of the curvature
 _Singles = NDArray[np.float32]
 
 
@@ -32,7 +33,7 @@ class Curvature:
     def remember(self, step: Floats, change: Floats, taken: NDArray[np.bool_]) -> None:
         """Add a pair for the fits whose step was `taken`, if it shows the right curvature."""
         product = np.vecdot(step, change)
-        usable = taken & (product > 0)
+        usable = taken & (product > _ROUNDING**2)
         factor = (usable / np.sqrt(np.where(usable, product, 1)))[:, None]
         slot, self._slot = self._slot, (self._slot + 1) % MEMORY
         self._steps[:, slot], self._changes[:, slot] = step * factor, change * factor

@@ -21,7 +21,7 @@ MAX_STEPS = 5000
 
 _BATCH_NUMBERS = 2**20  # held by the fits that run together; more would leave the cache
 _FIRST_ROUND = 24  # steps before the curvature is estimated afresh; each round is twice the last
-_SPARE_COLUMNS = 4  # added to A in each round, since no step can raise its rank
+_SPARE_COLUMNS = 4  # added to A in each round
 _EMPTY = 0.1  # samples: an eigenvalue of ρ worth fewer is what convergence left of a zero
 _ROUNDING = 1e-13  # a smaller change of the objective is judged by its slope instead
 _SUFFICIENT = 1e-4  # of the gain that its slope promises, for a step to be taken (Armijo)
@@ -212,20 +212,35 @@ class _Batch:
         point, noise = self.point, self.objective.totals[:, None, None] ** -0.5
         if self.objective.sparsity is None:
             ratios, self._axes = np.linalg.eigh(point.R)
-            _, dim, rank = point.A.shape
-            if rank < dim:  # the state gains most along the top eigenvectors of R
-                added = self._axes[:, :, -min(max(_SPARE_COLUMNS, rank // 2), dim - rank) :]
-                weight = (noise**2 if self.steps else noise) / dim
-                point = self.objective.at(np.concatenate([point.A, added * weight**0.5], axis=2))
+            if (added := self._new_columns(ratios, self._axes)).any():
+                point = self.objective.at(np.concatenate([point.A, added], axis=2))
             weights, turn = np.linalg.eigh(adjoint(point.A) @ point.A)
+            dim = point.A.shape[1]  # no more columns than this can hold any weight
+            weights, turn = weights[:, -dim:], turn[:, :, -dim:]
             self.point = point._replace(A=point.A @ turn, pull=point.pull @ turn)
         else:  # the penalty ties the variables to the elements of A
             weights, ratios = np.sum(np.abs(point.A) ** 2, axis=1), point.R.diagonal(0, 1, 2).real
         curvature = _INFORMATION * (weights[:, None, :] + noise) + np.abs(1 - ratios)[:, :, None]
-        self._scales = (curvature + self.objective.stiffness(point.A)) ** -0.5
+        self._scales = (curvature + self.objective.stiffness(self.point.A)) ** -0.5
         self._gradient = self._scaled(self.point.pull)
         self._curvature = Curvature(*self._gradient.shape)
         self._round_end = 2 * self._round_end + _FIRST_ROUND
+
+    def _new_columns(self, ratios: Floats, axes: Complexes) -> Complexes:
+        """Columns for A along the top eigenvectors of R, where the state gains most.
+
+        No step can raise the rank, or refill a column that earlier steps have emptied.
+        """
+        A = self.point.A
+        _, dim, rank = A.shape
+        weight = self.objective.totals[:, None] ** (-1.0 if self.steps else -0.5) / dim
+        if rank < dim:
+            added = axes[:, :, -min(max(_SPARE_COLUMNS, rank // 2), dim - rank) :]
+            return np.asarray(added * np.sqrt(weight)[:, None])
+        top = axes[:, :, -_SPARE_COLUMNS:]
+        held = np.linalg.norm(adjoint(top) @ A, axis=2) ** 2
+        emptied = (ratios[:, -_SPARE_COLUMNS:] > 1) & (held < _EMPTY * weight)
+        return np.asarray(top * np.sqrt(weight * emptied)[:, None])
 
 
 def _record(found: Fits, batch: _Batch, ended: _Mask) -> None:

@@ -91,3 +91,16 @@ def test_a_climb_reports_progress_and_can_be_cut_short():
     short = maximise(CELLS, drawn(2), MIXED, 0.01, max_steps=3)
     assert short.steps.tolist() == [3, 3]
     assert short.gap.min() > 0.01
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("left", [0, 1e-40])
+def test_an_emptied_photon_number_is_filled_again(left):
+    # With no phases the photon numbers do not mix, so the gradient along an empty one is zero.
+    cells = Cells(np.eye(1, 2 * DIM), bin_basis(DIM, EDGES))
+    truth = np.array([0.3, 0.4, 0.1, 0.05, 0.05, 0.05, 0.05])
+    start = np.diag(np.sqrt(np.where(np.arange(DIM) == 2, left**2, truth)))
+    found = maximise(cells, J * cells.probabilities(np.diag(truth)), start, 0.01)
+    assert found.gap[0] <= 0.01
+    assert found.steps[0] < 72
+    np.testing.assert_allclose(found.rho[0], np.diag(truth), atol=1e-4)
