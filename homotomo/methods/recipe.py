@@ -9,6 +9,7 @@ from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.maxlik.shrunk import Shrunk
 from homotomo.methods.registry import METHODS, fitted
 from homotomo.support.text import settings_text
 from homotomo.support.validation import InputError
@@ -34,7 +35,7 @@ class Recipe(NamedTuple):
     def label(self) -> str:
         """The method's title and the settings that were given."""
         shrunk = self.method == MaxLik.method and bool(self.settings.get("shrink"))
-        title = METHODS[self.method].kind.title + ", shrunk" * shrunk
+        title = Shrunk.title if shrunk else METHODS[self.method].kind.title
         title += ", corrected for loss" * self.corrects_loss
         return f"{title} ({settings_text(self.settings) or 'automatic'})"
 

@@ -1,7 +1,8 @@
 """A physical state that is closer to the truth than the most likely one.
 
 In the frame where the state is smallest, a penalty empties the elements of its factor that the data
-do not ask for, and `Shrinkage` scales down what its bootstrap shows to be noise.
+do not ask for. `Shrinkage` scales down what its bootstrap shows to be noise, and back in the lab
+`Mirror` does the same for any lack of mirror symmetry.
 """
 
 import itertools
@@ -17,6 +18,7 @@ from homotomo.maths import fock
 from homotomo.methods.maxlik.estimate import GAP, MAX_CUTOFF, MaxLik, chosen_cutoff, outlier_limit
 from homotomo.methods.maxlik.frame import Frame
 from homotomo.methods.maxlik.likelihood import Likelihood
+from homotomo.methods.maxlik.mirror import Mirror
 from homotomo.methods.maxlik.objective import Sparsity
 from homotomo.methods.maxlik.shrinkage import Shrinkage, as_state
 from homotomo.methods.maxlik.solver import batch_size, maximise, warm_start
@@ -29,6 +31,7 @@ SHRUNK = "shrunk"  # the code of the note that every such estimate carries
 
 _SPARSITY = Sparsity(weight=0.3, samples=0.1)  # empties an element that is under about 1.5σ
 _NOISE_REPLICAS = 12
+_SPARE_DIMENSIONS = 3  # a tail too faint to be sampled still shows, by interfering with the rest
 _GAP = 0.1  # of each fit on the way, whose error must only be small beside the noise
 _LAB_DIM = 160  # in which the frame is undone: well above the highest cutoff
 _LEFT_OUT = 0.05  # samples' worth of weight that a chosen cutoff may leave above it
@@ -41,6 +44,8 @@ class Shrunk(MaxLik):
         gap, steps: those of the `plain` fit.
         cutoff: left out, it is the plain fit's or more, since shrinking extends the tails.
     """
+
+    title = f"{MaxLik.title}, shrunk"
 
     def __init__(
         self, summary: Summary, cutoff: int | None = None, efficiency: float = 1.0, gap: float = GAP
@@ -68,10 +73,6 @@ class Shrunk(MaxLik):
     @property
     def settings(self) -> dict[str, Any]:
         return super().settings | {"shrink": True}
-
-    @property
-    def label(self) -> str:
-        return super().label.replace(self.title, f"{self.title}, shrunk")
 
     @property
     def nbytes(self) -> int:
@@ -114,7 +115,7 @@ class _Fit:
     """The shrunk state `rho` in its frame, and what its replicas need."""
 
     def __init__(self, plain: MaxLik) -> None:
-        summary, efficiency, dim = plain.summary, plain.efficiency, plain.cutoff + 2
+        summary, efficiency, top = plain.summary, plain.efficiency, plain.cutoff
         frame = Frame.fitted(summary, plain.total_efficiency, plain.limit)
         self._frame, self._phase_step = Frame(), 0.0
         if any(frame):
@@ -122,7 +123,8 @@ class _Fit:
             cutoff = chosen_cutoff(framed, efficiency)
             if cutoff < min(chosen_cutoff(summary, efficiency), plain.cutoff):
                 self._frame, self._phase_step = frame, summary.phases.step
-                summary, dim = framed, cutoff + 2
+                summary, top = framed, cutoff
+        dim = top + 1 + _SPARE_DIMENSIONS
         self._invariant = summary.phases.kind == "invariant"
         self._likelihood = L = Likelihood(
             summary, dim, efficiency, outlier_limit(summary), coarse=True
@@ -132,8 +134,11 @@ class _Fit:
         counts = np.array([L.counts, *(L.resampled(rng) for _ in range(_NOISE_REPLICAS))])
         _, sparse = self._fits(counts, most_likely)
         self._shrinkage = Shrinkage(sparse[0], sparse[1:])
-        self.rho = self._shrinkage.applied(sparse[0])
-        self._unitary = self._frame.unitary(_LAB_DIM)[: MAX_CUTOFF + 1, : len(self.rho)]
+        shrunk = np.array([self._shrinkage.applied(rho) for rho in sparse])
+        self.rho = shrunk[0].copy()
+        self._unitary = U = self._frame.unitary(_LAB_DIM)[: MAX_CUTOFF + 1, : len(self.rho)]
+        in_lab = U @ shrunk @ U.conj().T
+        self._mirror = Mirror(in_lab[0], in_lab[1:])
         self.nbytes = L.nbytes + self._shrinkage.nbytes + self._unitary.nbytes
 
     def to_lab(self, rho: Complexes, dim: int) -> Complexes:
@@ -144,7 +149,7 @@ class _Fit:
         if self._phase_step:  # the frame took each row's samples to be at its angle
             d = np.subtract.outer(np.arange(dim), np.arange(dim))
             lab /= np.sinc(d * self._phase_step / (2 * np.pi)) ** 2
-        return as_state(lab)
+        return as_state(self._mirror.applied(lab))
 
     def replicas(self, dim: int, generators: Iterable[np.random.Generator]) -> list[Complexes]:
         """One batch of estimates, from data simulated from this one.

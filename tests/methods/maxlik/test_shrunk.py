@@ -9,6 +9,7 @@ from homotomo.analysis.density import Density
 from homotomo.data.origin import Origin
 from homotomo.maths import fock
 from homotomo.methods.maxlik.frame import Frame
+from homotomo.methods.maxlik.mirror import Mirror
 from homotomo.methods.recipe import Recipe
 from homotomo.methods.registry import fitted
 from homotomo.support.validation import InputError
@@ -65,6 +66,17 @@ def test_it_is_a_state_in_the_lab_and_closer_than_the_plain_fit(state, phases, e
     assert photons[0] == pytest.approx(photons[1], rel=0.05)
 
 
+@pytest.mark.parametrize(("twist", "left"), [(0, 0.8), (0.5, 1.02)])
+def test_the_mirror_takes_out_noise_and_spares_a_true_asymmetry(twist, left):
+    ket = np.array([0.6, 0.5, -0.5 * np.exp(1j * twist), 0.3, 0.2, 0.1])
+    truth = fock.rotated(np.outer(ket, ket.conj()), 2.1)
+    noise = np.random.default_rng(0).normal(0, 0.002, (13, 6, 12)).view(complex)
+    noise = noise + noise.conj().swapaxes(1, 2)
+    found = truth + noise[0]
+    mirrored = Mirror(found, found + noise[1:]).applied(found)
+    assert np.linalg.norm(mirrored - truth) < left * np.linalg.norm(noise[0])
+
+
 def test_heterodyning_is_corrected_for_and_named():
     state = states.Coherent(1 + 1j)
     seen = state.with_loss(1 - 0.5 * 0.8).sample(10_000, seed=0)
@@ -101,6 +113,7 @@ def test_it_is_labelled_and_says_what_its_errors_leave_out():
         assert "shrunk" in text
         assert "the bias of shrinking" in text
     assert "shrunk" in Recipe.of(estimate).label
+    assert ht.assess(estimate).table().get("w00").method == "Maximum likelihood, shrunk"
     assert ht.maxlik(data).settings.keys() == {"cutoff", "efficiency"}
 
 
