@@ -1,4 +1,7 @@
-"""The likelihood's bootstrap against that of commit 8986a9b, in CPU time, and ρ against no grid."""
+"""The likelihood's bootstrap against that of commit 8986a9b, in CPU time; its memory and its grid.
+
+The old package is taken from the repository's history, so this needs a full clone.
+"""
 
 import io
 import json
@@ -6,6 +9,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,26 +18,28 @@ import numpy as np
 import homotomo as ht
 from benchmarks.lopsided import THREE_LEVELS
 from benchmarks.report import Row
-from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.maxlik.estimate import MAX_CUTOFF, MaxLik
 from tests.methods.maxlik.unbinned import Unbinned
 
 RELEASE = "8986a9b"
 J = 100_000
 ROOT = Path(__file__).parents[1]
 S = ht.states
-# The last number is how many of its 100 replicas the old code runs; its time is scaled up.
+# After the phases comes the speed-up aimed at, and last how many of its 100 replicas the old
+# code runs; its time is scaled up.
 CASES = [
     ("Cat, 12 phases", S.Cat(), 12, 5, 100),
     ("Cat, random phases", S.Cat(), None, 10, 100),
     ("GKP at 10 dB, 24 phases", S.GKP(10), 24, 5, 20),
-    ("GKP at 10 dB, random phases", S.GKP(10), None, 5, 20),
+    ("GKP at 10 dB, random phases", S.GKP(10), None, 5, 10),
     ("Coherent α = 5, 12 phases", S.Coherent(5), 12, 5, 20),
-    ("Coherent α = 5, random phases", S.Coherent(5), None, 5, 20),
+    ("Coherent α = 5, random phases", S.Coherent(5), None, 5, 10),
 ]
 
 _BOOTSTRAP = """
-import json, sys, time, warnings, numpy as np, homotomo as ht
+import json, os, sys, time, warnings, numpy as np, homotomo as ht
 from threadpoolctl import threadpool_limits
+assert os.path.samefile(ht.__path__[0], "homotomo")
 warnings.simplefilter("ignore")
 with threadpool_limits(1):
     replicas = ht.maxlik(ht.Quadratures(*np.load(sys.argv[1]))).replicas
@@ -57,6 +63,7 @@ def rows() -> Iterator[Row]:
             measured = f"{new:.2f} s; {RELEASE} {old:.1f} s" + f" (from {count})" * (count < 100)
             accuracy = f"rms σ_W {sigma / old_sigma:.2f} of its"
             yield Row(name, measured, new / old, 1 / factor, RELEASE, accuracy)
+    yield _memory()
     yield from _against_unbinned()
 
 
@@ -64,6 +71,15 @@ def _bootstrap(package: Path, samples: Path, count: int) -> list[float]:
     """CPU seconds for 100 replicas, and the norm of their scatter, with the package in a folder."""
     command = [sys.executable, "-c", _BOOTSTRAP, str(samples), str(count)]
     return json.loads(subprocess.check_output(command, cwd=package))
+
+
+def _memory() -> Row:
+    summary = S.Coherent(7).sample(5000, seed=0).summary  # few samples take the finest grid
+    tracemalloc.start()
+    MaxLik(summary, MAX_CUTOFF).replicas.advance(5)
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return Row(f"A fit and 5 replicas, cutoff {MAX_CUTOFF}", "peak of its arrays", peak, 200, "MB")
 
 
 def _against_unbinned() -> Iterator[Row]:
