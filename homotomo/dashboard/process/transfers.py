@@ -127,7 +127,7 @@ def _require_room(size: int) -> None:
     to_come = sum(
         whole - _size_on_disk(path) for path, whole in held.items() if whole > PIECE_BYTES
     )
-    free = shutil.disk_usage(_folder()).free - to_come - _SPARE_DISK_BYTES
+    free = shutil.disk_usage(folder()).free - to_come - _SPARE_DISK_BYTES
     room = max(0, min(MAX_TOTAL_BYTES - sum(held.values()), free))
     if size > room:
         raise InputError(
@@ -151,7 +151,7 @@ def _relative(name: str) -> str:
 
 
 def _reserve(size: int) -> Path:
-    path: Path = _TemporaryPath(_folder(), secrets.token_hex(16))
+    path: Path = _TemporaryPath(folder(), secrets.token_hex(16))
     _sizes[str(path)] = size
     return path
 
@@ -169,8 +169,8 @@ def _delete_unwanted() -> None:
 
 
 @functools.cache
-def _folder() -> str:
-    """Where this process keeps uploads. Only its user can look inside."""
+def folder() -> str:
+    """A private place for uploads, and for results on their way from worker processes."""
     remove_leftovers()
     atexit.register(remove_leftovers, own=True)
     threading.Thread(target=_delete_unwanted, daemon=True).start()
@@ -179,8 +179,8 @@ def _folder() -> str:
 
 def remove_leftovers(*, own: bool = False) -> None:
     """Delete the uploads of servers that were killed, and with `own` those of this one."""
-    for folder in Path(tempfile.gettempdir()).glob(f"{_FOLDER_PREFIX}*"):
-        if found := re.match(rf"{_FOLDER_PREFIX}(\d{{1,9}})-", folder.name):
+    for old in Path(tempfile.gettempdir()).glob(f"{_FOLDER_PREFIX}*"):
+        if found := re.match(rf"{_FOLDER_PREFIX}(\d{{1,9}})-", old.name):
             pid = int(found[1])
             if not psutil.pid_exists(pid) or (own and pid == os.getpid()):
-                shutil.rmtree(folder, ignore_errors=True)
+                shutil.rmtree(old, ignore_errors=True)

@@ -5,26 +5,31 @@ and the heaviest hand their work on to processes, where they cannot hold Python'
 """
 
 import asyncio
+import contextlib
 import multiprocessing
 import os
 import pickle
 import signal
+import tempfile
 import threading
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import asynccontextmanager
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
-from homotomo.dashboard.process import memory
+from homotomo.dashboard.process import memory, transfers
 from homotomo.support.validation import InputError
 
 _T = TypeVar("_T")
 
 _UNDISTURBED_SECONDS = 0.025  # longer than the work of a slider's step
 _QUEUE_CHECK_SECONDS = 0.2
+# Unpickling holds Python's lock, for a second with a gigabyte. Reading a file does not.
+_LARGE_ARRAY_BYTES = 4 * 2**20
 _WORKER_NICENESS = 15  # so that heavy jobs get only the processor time that pages leave
 
 CORES = os.cpu_count() or 1
@@ -61,7 +66,7 @@ class Queue:
         self._pool: ProcessPoolExecutor | None = None
         self._lock = threading.Lock()
 
-    @asynccontextmanager
+    @contextlib.asynccontextmanager
     async def turn(
         self, say: Callable[[str], None], given_up: Callable[[], bool] = bool
     ) -> AsyncIterator[None]:
@@ -97,25 +102,43 @@ class Queue:
             ) from None
 
     async def in_process(self, function: Callable[..., _T], *arguments: Any) -> _T:
-        """Call `function` in a worker process, whose crash leaves the server standing.
+        """Call `function` in a worker process, whose crash leaves the server standing."""
+        return await self.in_thread(self.from_process, function, *arguments)
+
+    def from_process(self, function: Callable[..., _T], *arguments: Any) -> _T:
+        """As `in_process`, for a function that `in_thread` runs.
 
         A result for which the server has no memory is refused before it leaves that process.
         """
-        call = _within, memory.room(), function, *arguments
-        return await self.in_thread(lambda: self.processes.submit(*call).result())
+        with tempfile.TemporaryDirectory(dir=transfers.folder()) as folder:
+            job = self.processes.submit(_packed, memory.room(), Path(folder), function, *arguments)
+            pickled, files = job.result()
+            arrays = [np.fromfile(file, np.uint8) for file in files]
+        return cast(_T, pickle.loads(pickled, buffers=arrays))
 
 
 DATA = Queue(1)  # drawing many samples, reading files, writing large ones
 STUDIES = Queue(max(1, min(CORES - 1, 8)))
 
 
-def _within(room: int, function: Callable[..., _T], *arguments: Any) -> _T:
-    result = function(*arguments)
-    arrays: list[pickle.PickleBuffer] = []
-    size = len(pickle.dumps(result, 5, buffer_callback=arrays.append))
-    size += sum(memoryview(array).nbytes for array in arrays)
-    memory.require_room(2 * size, room)  # it arrives as one message, and is copied out of that
-    return result
+def _packed(
+    room: int, folder: Path, function: Callable[..., object], *arguments: Any
+) -> tuple[bytes, list[Path]]:
+    """The pickled result, and the files that hold its large arrays."""
+    files: list[Path] = []
+
+    def stays_within(array: pickle.PickleBuffer) -> bool:
+        if array.raw().nbytes >= _LARGE_ARRAY_BYTES:
+            with contextlib.suppress(OSError):  # a full disk only costs time
+                (file := folder / str(len(files))).write_bytes(array.raw())
+                files.append(file)
+                return False
+        return True
+
+    pickled = pickle.dumps(function(*arguments), 5, buffer_callback=stays_within)
+    # The pickle is held while its contents are copied out of it.
+    memory.require_room(2 * len(pickled) + sum(file.stat().st_size for file in files), room)
+    return pickled, files
 
 
 def _start_worker() -> None:

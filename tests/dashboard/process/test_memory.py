@@ -1,5 +1,6 @@
 import asyncio
 import gc
+import pickle
 import weakref
 
 import numpy as np
@@ -46,9 +47,22 @@ def test_a_result_that_would_not_fit_never_reaches_the_server(monkeypatch):
         with pytest.raises(
             InputError, match="short of memory: this needs 16 MB, and 10 MB are left"
         ):
-            asyncio.run(queue.in_process(np.ones, 10**6))
+            asyncio.run(queue.in_process(np.ones, 2 * 10**6))
     finally:
         queue.processes.shutdown()
+
+
+@pytest.mark.parametrize("has_disk", [True, False])
+def test_large_arrays_come_whole_by_way_of_files_or_else_in_the_pickle(tmp_path, has_disk):
+    large = np.random.default_rng(0).random((1000, 700))
+    large.flags.writeable = False
+    result = {"large": large, "small": np.arange(3), "turned": np.asfortranarray(large + 1)}
+    folder = tmp_path if has_disk else tmp_path / "gone"
+    pickled, files = workers._packed(10**9, folder, lambda: result)
+    assert (len(files), len(pickled) < 1000) == (2 * has_disk, has_disk)
+    back = pickle.loads(pickled, buffers=[np.fromfile(file, np.uint8) for file in files])
+    np.testing.assert_equal(back, result)
+    assert (back["large"].flags.writeable, back["turned"].flags.writeable) == (False, True)
 
 
 def test_the_room_shrinks_by_what_is_held():
