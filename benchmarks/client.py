@@ -14,6 +14,7 @@ from tornado.websocket import websocket_connect
 
 _PATIENCE = 300  # seconds
 _MOST_AT_ONCE = 100
+_VERDICT = re.compile("Negativity (is|cannot)|No significant negativity")
 
 
 class Client:
@@ -22,16 +23,21 @@ class Client:
     def __init__(self, socket: Any) -> None:
         self._socket, self._serial = socket, itertools.count()
         self._images: asyncio.Queue[Any] = asyncio.Queue()
-        self._models: list[dict[str, Any]] = []
+        self.models: list[dict[str, Any]] = []
         self.texts: list[str] = []
 
     @classmethod
-    async def open(cls, port: int, query: str = "", app: str = "") -> Self:
-        """Load the page, at the root or at `app` of `panel serve`, and wait for its document."""
+    async def open(cls, port: int, query: str = "", app: str = "", delay: float = 0) -> Self:
+        """Load the page, at the root or at `app` of `panel serve`, and wait for its document.
+
+        Args:
+            delay: the seconds that a browser would take over the page's scripts.
+        """
         AsyncHTTPClient.configure(None, max_clients=_MOST_AT_ONCE)
         page = await AsyncHTTPClient().fetch(
             f"http://127.0.0.1:{port}/{app}?{query}", request_timeout=_PATIENCE
         )
+        await asyncio.sleep(delay)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         address, protocols = f"ws://127.0.0.1:{port}{app and '/'}{app}/ws", ["bokeh", token]
         request = HTTPRequest(address, connect_timeout=_PATIENCE, request_timeout=_PATIENCE)
@@ -41,25 +47,33 @@ class Client:
         client._send("PULL-DOC-REQ", {})
         while "doc" not in (content := (await client._receive())[0]):
             pass
-        client._models = list(_objects(content["doc"]))
+        client.models = list(_objects(content["doc"]))
+        for shown in (model["attributes"] for model in client.models):
+            client.texts += [shown[name] for name in ("text", "html") if name in shown]
         client._event("document_ready")
         client._listening = asyncio.ensure_future(client._listen())
         return client
 
     async def first_picture(self) -> None:
         """Wait for the series' map, unless it came with the document."""
-        series = next(m for m in self._models if m["attributes"].get("name") == "map series")
+        series = next(m for m in self.models if m["attributes"].get("name") == "map series")
         if not dict(series["attributes"]["data"]["entries"])["image"]:
             await asyncio.wait_for(self._images.get(), _PATIENCE)
 
-    @property
-    def models(self) -> int:
-        """How many models the document came with."""
-        return len(self._models)
+    async def judged(self) -> None:
+        """Wait for the verdict on negativity, the last of a page's first work."""
+        async with asyncio.timeout(_PATIENCE):
+            while not any(_VERDICT.search(text) for text in self.texts):
+                await asyncio.sleep(0.1)
 
     def close(self) -> None:
         self._listening.cancel()
         self._socket.close()
+
+    def vanish(self) -> None:
+        """Go without the websocket's farewell, as a browser does when it is shut."""
+        self._socket.protocol.stream.close()
+        self.close()
 
     def set(self, caption: str, value: float) -> None:
         """Move the slider with this caption."""
@@ -80,7 +94,7 @@ class Client:
 
     def _component(self, attribute: str, known: str) -> dict[str, str]:
         inner = self._find(attribute, known)
-        outer = next(m for m in self._models if m["attributes"].get("data", {}).get("id") == inner)
+        outer = next(m for m in self.models if m["attributes"].get("data", {}).get("id") == inner)
         return {"id": outer["id"]}
 
     async def round_trip(self, value: float, caption: str = "Radial order M") -> tuple[float, Any]:
@@ -109,7 +123,7 @@ class Client:
                     self._images.put_nowait(np.frombuffer(buffers[array["data"]["id"]], np.float32))
 
     def _find(self, attribute: str, value: str) -> str:
-        found = (m["id"] for m in self._models if m["attributes"].get(attribute) == value)
+        found = (m["id"] for m in self.models if m["attributes"].get(attribute) == value)
         return str(next(found, ""))
 
     def _change(self, model: str, attribute: str, value: object) -> None:

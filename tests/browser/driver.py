@@ -14,9 +14,11 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
-SECONDS = 90  # the longest that anything is waited for
+SECONDS = 240  # the longest wait for anything; on a busy computer a page may take a minute
+_IDLE_SHARE, _IDLE_SECONDS = 0.03, 0.5  # of one core, over this long
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _READY = "!document.getElementById('loader') || window.Bokeh?.documents[0]?.is_idle"
 _COLUMN = """([name, column]) => {
@@ -55,6 +57,22 @@ class Server:
     @property
     def url(self):
         return f"http://127.0.0.1:{self.port}/"
+
+    @property
+    def workspace(self):
+        return self.log.with_name("workspace")
+
+    def processor_seconds(self):
+        """Used so far, with its worker processes."""
+        own = psutil.Process(self.process.pid)
+        return sum(sum(each.cpu_times()[:2]) for each in (own, *own.children()))
+
+    def wait_until_idle(self):
+        """It may be finishing a page's slow parts, or clearing closed pages away."""
+        before = -1
+        while (now := self.processor_seconds()) - before > _IDLE_SHARE * _IDLE_SECONDS:
+            before = now
+            time.sleep(_IDLE_SECONDS)
 
     def stop(self):
         self.process.terminate()

@@ -6,7 +6,7 @@ the public way, so that the page stays right.
 
 import functools
 import importlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -16,6 +16,7 @@ import param
 from bokeh import models
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
@@ -50,9 +51,52 @@ try {
   }
 } catch {}
 """
-PAGE_SCRIPT = CLIP_SCRIPT = _CLIP_SCRIPT + _RESIZE_SCRIPT
+# A container may note a plot's new size before the plot does, which then keeps its old canvas.
+_REFIT_SCRIPT = """
+try {
+  const { prototype } = Bokeh.require("models/plots/plot_canvas").PlotView
+  const resized = prototype.after_resize
+  prototype.after_resize = function () {
+    resized.call(this)
+    const drawn = this.layout?.bbox, { width, height } = this.bbox
+    if (drawn && width && (drawn.width != width || drawn.height != height)) this.compute_layout()
+  }
+} catch {}
+"""
+# Each part of the frame, and then its theme, has all plots laid out and painted again. Kept out of
+# sight until it is whole, the page is painted once. That saves a quarter of the browser's work.
+_OPENING_SCRIPT = """
+try {
+  const [page] = Bokeh.documents, held = new Set(), PATIENCE_MS = 20000
+  const model = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactiveESM")
+  const { prototype } = model.prototype.default_view, cover = document.createElement("style")
+  const reveal = () => {
+    if (!cover.isConnected) return
+    cover.remove()
+    for (const root of held) root.invalidate_layout()
+  }
+  for (const name of ["compute_layout", "invalidate_layout"]) {
+    const layOut = prototype[name]
+    if (layOut) prototype[name] = function () {
+      if (cover.isConnected && this.root._layout_computed) held.add(this.root)
+      else layOut.call(this)
+    }
+  }
+  page.idle.connect(reveal)
+  setTimeout(reveal, PATIENCE_MS)
+  cover.textContent = "body > [data-root-id] { display: none !important }"
+  if (!page.is_idle) document.head.append(cover)
+} catch {}
+"""
+PAGE_SCRIPT = CLIP_SCRIPT = _CLIP_SCRIPT + _RESIZE_SCRIPT + _REFIT_SCRIPT + _OPENING_SCRIPT
 """For one of the page's components to begin with, which runs it before anything is drawn."""
 _LAYOUT_SCRIPT = "setTimeout(() => Bokeh.index?.find_one?.(plot)?.request_layout?.())"
+# The frame's spinner has the whole veiled window drawn again in every frame.
+_STILL_LOADER = """
+#loader { background: none }
+#loader .spinner { animation: none; border: none; width: auto; color: #767676 }
+#loader .spinner::after { content: "Opening…"; font: 16px sans-serif }
+"""
 _THEMED = "__themed_values__"  # where a model keeps what its theme sets
 
 
@@ -117,7 +161,7 @@ def _models_of(component: Any) -> list[Any] | None:
 
 
 def page(**options: Any) -> Any:
-    """A `pmui.Page` that does not follow Panel's busy flag.
+    """A `pmui.Page` that opens without a spinner, and does not follow Panel's busy flag.
 
     There is one flag for the whole server. A page that followed it would be sent every other
     visitor's clicks, and before panel-material-ui 0.17 it would stay in memory once closed.
@@ -127,7 +171,7 @@ def page(**options: Any) -> Any:
         return list(pn.state.param.watchers.get("busy", {}).get("value", ()))
 
     before = followers()
-    made = pmui.Page(**{"busy_indicator": None} | options)
+    made = pmui.Page(**{"busy_indicator": None, "raw_css": [_STILL_LOADER]} | options)
     for watcher in followers():
         if not any(watcher is earlier for earlier in before):
             pn.state.param.unwatch(watcher)
@@ -210,3 +254,23 @@ def restore_curdoc_after_errors() -> None:
     module.patch_curdoc = patch_curdoc
     for name in ("bokeh.application.handlers.code", "panel.io.handlers"):  # they import it by name
         vars(importlib.import_module(name))["patch_curdoc"] = patch_curdoc
+
+
+@functools.cache
+def ignore_closed_pages() -> None:
+    """Keep what comes from a websocket away from a page that Bokeh has already parted from it.
+
+    Messages may still be unread when a write or a ping finds the browser gone. Bokeh would fail an
+    assertion for each of them, and again for the socket's closing.
+    """
+
+    def while_attached(method: Callable[..., object]) -> Callable[..., object]:
+        @functools.wraps(method)
+        def guarded(socket: Any, *message: object) -> object:
+            parted = getattr(socket.connection, "_session", socket) is None
+            return None if parted else method(socket, *message)
+
+        return guarded
+
+    for name in ("on_message", "on_close"):
+        setattr(WSHandler, name, while_attached(getattr(WSHandler, name)))

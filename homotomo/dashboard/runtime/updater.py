@@ -19,7 +19,7 @@ from panel.io.state import set_curdoc
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.settings import NAMES
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.model.wording import refusal, said
+from homotomo.dashboard.model.wording import refusal
 from homotomo.dashboard.process import crowd, memory, workers
 from homotomo.dashboard.runtime.parts import Lane, Part
 from homotomo.dashboard.widgets.components import Bridge
@@ -34,6 +34,7 @@ _LAYOUT_CHECK_MS = 100  # how often to look whether a browser has finished layin
 # How long the settings must rest before slow parts are drawn: longer than between the steps of a
 # drag, and in a crowd longer than between two clicks.
 _REST_SECONDS, _REST_SECONDS_IN_A_CROWD = 0.25, 1.5
+_OUT_OF_DATE = "Not all of the page is up to date."
 
 _log = logging.getLogger(__name__)
 _results = Cache(48 * MEGABYTE)
@@ -76,11 +77,14 @@ class Updater:
 
     def stop(self, *_: object) -> None:
         """Cancel everything that this page is doing."""
-        if self._loop is not None and not self._loop.is_closed():
-            for task in list(self._tasks):
-                self._loop.call_soon_threadsafe(task.cancel)
-            self._loop.call_soon_threadsafe(memory.page_closed)
-        self._loop = None
+        loop, self._loop = self._loop, None
+        if loop is not None and not loop.is_closed():
+            loop.call_soon_threadsafe(self._cancel_all)
+
+    def _cancel_all(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        memory.page_closed()
 
     @property
     def connected(self) -> bool:
@@ -96,8 +100,8 @@ class Updater:
 
     def wake(self, *_: object) -> None:
         """Have the page brought up to date. Any thread may call this."""
-        if self._loop is not None:
-            self._loop.call_soon_threadsafe(self._woken[Lane.QUICK].set)
+        if loop := self._loop:
+            loop.call_soon_threadsafe(self._woken[Lane.QUICK].set)
 
     def spawn(self, job: Coroutine[Any, Any, None]) -> None:
         """Run `job` until it ends or the page closes. Its failure becomes a message on the page."""
@@ -105,14 +109,19 @@ class Updater:
         def begin() -> None:
             self._tasks.add(task := asyncio.ensure_future(self._reporting(job)))
             task.add_done_callback(self._tasks.discard)
+            task.add_done_callback(lambda _: job.close())  # it may be cancelled before it starts
+            if self._loop is None:
+                task.cancel()
 
-        if self._loop is None:
-            job.close()
+        if loop := self._loop:
+            loop.call_soon_threadsafe(begin)
         else:
-            self._loop.call_soon_threadsafe(begin)
+            job.close()
 
     async def apply(self, change: Callable[[], object]) -> None:
         """Change the page or its settings from the event loop, and send the changes as one."""
+        if self._document.session_context is None:  # destroyed, and `stop` is about to be called
+            raise asyncio.CancelledError
         done = asyncio.get_running_loop().create_future()
 
         async def locked() -> None:
@@ -135,7 +144,7 @@ class Updater:
 
     def report(self, error: Exception) -> Coroutine[Any, Any, None]:
         """A job that shows an error at the top of the page, and logs it unless it is a refusal."""
-        return self.apply(partial(setattr, self.store, "problems", (refusal(_explained(error)),)))
+        return self.apply(partial(setattr, self.store, "problems", (refusal(explained(error)),)))
 
     async def drawn(self) -> None:
         """Wait until the page shows the settings as they are now."""
@@ -160,7 +169,8 @@ class Updater:
         """Bokeh would keep a closed page for as long as it waits for a new one to connect."""
         while self.connected:
             await asyncio.sleep(1)
-        self._document.session_context.session.request_expiration()
+        if context := self._document.session_context:
+            context.session.request_expiration()
 
     async def _run(self, lane: Lane) -> None:
         woken = self._woken[lane]
@@ -238,11 +248,8 @@ class Updater:
         """A part that failed leaves its last picture, so its message must stay as long."""
         if self._failures or self.store.failures:
             keys = {part.slot: part.key for part in self.parts(self.scene)}
-            still = (
-                text for slot, (key, text) in self._failures.items() if keys.get(slot, self) == key
-            )
             self.store.failures = tuple(
-                f"{text} Not all of the page is up to date." for text in still
+                why for slot, (key, why) in self._failures.items() if keys.get(slot, self) == key
             )
 
     def _show(self, part: Part, result: Any) -> None:
@@ -254,7 +261,7 @@ class Updater:
             except Exception as error:
                 result = error
         if isinstance(result, Exception):
-            self._failures[part.slot] = part.key, said(_explained(result))
+            self._failures[part.slot] = part.key, refusal(explained(result), _OUT_OF_DATE)
 
     async def _reporting(self, job: Coroutine[Any, Any, None]) -> None:
         try:
@@ -281,7 +288,8 @@ def _report_to(page: Callable[[], Updater | None], error: Exception) -> None:
         updater.spawn(updater.report(error))
 
 
-def _explained(error: Exception) -> InputError | str:
+def explained(error: Exception) -> InputError | str:
+    """A refusal as it is. Any other error is logged, and the visitor told only its kind."""
     if isinstance(error, InputError):
         return error
     _log.error("The page could not be updated", exc_info=error)

@@ -8,6 +8,7 @@ import signal
 import socket
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -29,6 +30,7 @@ from homotomo.dashboard.model.sources import Files, Measurement
 from homotomo.dashboard.page import Dashboard
 from homotomo.dashboard.process import hooks, memory, transfers, visitors, workers
 from homotomo.dashboard.process.assets import ASSETS
+from homotomo.dashboard.runtime.updater import explained
 from homotomo.dashboard.server.hosts import foreign_name, host_name, is_loopback
 from homotomo.dashboard.server.login import Password
 from homotomo.dashboard.server.uploads import ROUTE, PieceHandler
@@ -38,11 +40,15 @@ from homotomo.support.validation import InputError
 # time that another thread is busy.
 _SWITCH_SECONDS = 0.0005
 _CLOSED_PAGE_CHECK_MS = 2000  # a closed page holds its memory until the next check
+# A page waits for its browser's websocket as long as its token holds. After Bokeh's 15 s it would
+# be built a second time, and ask the internet for its stylesheets.
+_CONNECTING_SECONDS = 300
 
 
 def prepare_process() -> None:
     """Tune this process for serving. It is safe to call more than once."""
     hooks.restore_curdoc_after_errors()
+    hooks.ignore_closed_pages()
     hooks.remember_defaults()
     settings.perform_error_diagnostics = False  # it inspects the signature of every callback
     workers.one_blas_thread()
@@ -50,6 +56,8 @@ def prepare_process() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     for name in ("asyncio", "panel.io.document", "bokeh.server.views.ws", "bokeh.server.contexts"):
         logging.getLogger(name).addFilter(_worth_logging)
+    # Once a write has found a page closed, Bokeh drops those that were queued behind it.
+    warnings.filterwarnings("ignore", "coroutine 'WSHandler.send_message' was never awaited")
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -60,12 +68,12 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 
 def page_if_room(build: Callable[[], Any]) -> Any:
-    """What `build` makes, or else the reason why the server can take no more pages."""
+    """What `build` makes, or else the reason why there is no page. Bokeh would leave it blank."""
     try:
         memory.require_room(memory.PAGE_BYTES, memory.room())
-    except InputError as error:
-        return pn.pane.Str(str(error), styles={"white-space": "pre-wrap"})
-    return build()
+        return build()
+    except Exception as error:
+        return pn.pane.Str(str(explained(error)), styles={"white-space": "pre-wrap"})
 
 
 def create_server(
@@ -100,6 +108,8 @@ def create_server(
         transforms=[visitors.Recognition],
         ico_path=str(ASSETS / "logo.svg"),
         check_unused_sessions_milliseconds=_CLOSED_PAGE_CHECK_MS,
+        unused_session_lifetime_milliseconds=1000 * _CONNECTING_SECONDS,
+        session_token_expiration=_CONNECTING_SECONDS,
     )
     if is_loopback(address):
         application.allowed_hosts = {host_name(name) for name in allowed_hosts}

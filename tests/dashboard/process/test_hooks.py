@@ -7,6 +7,7 @@ import subprocess
 import sys
 import weakref
 from pathlib import Path
+from unittest.mock import Mock
 
 import bokeh
 import panel as pn
@@ -14,7 +15,10 @@ import param
 import pytest
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
+from bokeh.embed import file_html
 from bokeh.io import curdoc
+from bokeh.server.connection import ServerConnection
+from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
 
 from homotomo.dashboard.process import hooks
@@ -131,9 +135,40 @@ def test_defaults_are_left_to_bokeh_if_their_name_goes(monkeypatch):
     assert not hooks.remember_defaults.__wrapped__()
 
 
-def test_panels_script_still_has_the_view_whose_resizing_is_limited():
-    script = (Path(pn.__file__).parent / "dist" / "panel.min.js").read_text(encoding="utf-8")
-    assert all(name in script for name in ("_update_bbox(){", "panel.models.esm", '"ReactiveESM"'))
+def test_a_page_has_the_loader_that_we_restyle():
+    page, document = hooks.page(), Document()
+    page.server_doc(document)
+    html = file_html(
+        document, template=document.template, template_variables=document.template_variables
+    )
+    assert all(
+        part in html for part in ('id="loader"', 'class="spinner"', "data-root-id", "Opening…")
+    )
+
+
+def test_a_socket_is_heard_only_while_it_has_a_page():
+    hooks.ignore_closed_pages()
+    session, lost = Mock(), []
+    socket = Mock(connection=ServerConnection(None, None, None, session))
+    socket.application.client_lost = lambda connection: lost.append(connection.detach_session())
+    for _ in range(2):
+        WSHandler.on_close(socket)
+    assert len(lost) == 1
+    assert WSHandler.on_message(socket, "{}") is None
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "panel.models.esm",
+        '"ReactiveESM"',
+        "_update_bbox(){",
+        "compute_layout(){",
+        "invalidate_layout(){",
+    ],
+)
+def test_panels_script_still_has(name):
+    assert name in (Path(pn.__file__).parent / "dist" / "panel.min.js").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -145,6 +180,11 @@ def test_panels_script_still_has_the_view_whose_resizing_is_limited():
         "find_one(",
         "exports.default_resolver",
         "request_layout(",
+        '"models/plots/plot_canvas"',
+        "exports.PlotView",
+        "after_resize()",
+        "this._layout_computed = true",
+        "this.idle = new",
     ],
 )
 def test_bokehs_script_still_has(name):

@@ -11,11 +11,11 @@ from benchmarks.client import Client
 from tests.browser import driver
 
 _SAID_ON_THE_PAGE = (
-    *("slider", "switch", "click", "async click", "message"),
+    *("building", "slider", "switch", "click", "async click", "message"),
     *("job", "change", "thread", "compute", "slow compute", "show"),
 )
 _ONLY_LOGGED = (
-    *("building", "loaded", "bokeh", "next tick", "async next tick", "timeout", "periodic"),
+    *("loaded", "bokeh", "next tick", "async next tick", "timeout", "periodic"),
     *("parts", "closing"),
 )
 
@@ -56,8 +56,10 @@ def set_off(client, kind):
             client.click("Press")
         case "message":
             client.message("caption", "Listener", {})
-        case "building" | "loaded" | "closing":
+        case "loaded" | "closing":
             client.close()
+        case "building":
+            pass
         case _:
             client.set("Go", 1)
 
