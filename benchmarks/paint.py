@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.opening import serving_bare
+from benchmarks.opening import BARE, serving_bare
 from benchmarks.report import Row, ms
 from tests.browser import driver
 
@@ -29,7 +29,7 @@ def rows() -> Iterator[Row]:
         serving_bare() as theirs,
     ):
         page = driver.Visitor(browser, f"{ours.url}?{_PAPER}")
-        plain = driver.Visitor(browser, f"{theirs.url}bare_page")
+        plain = driver.Visitor(browser, f"{theirs.url}{BARE}")
         page.sees("Negativity is significant")
         plain.until(lambda: plain.column("map series", "image").size)
         for label, source, start, step in (

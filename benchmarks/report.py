@@ -37,6 +37,10 @@ def medians(*works: Callable[[int], object], rounds: int = 15) -> list[float]:
     return [statistics.median(taken[1:]) for taken in times]
 
 
+def p95(seconds: Sequence[float]) -> float:
+    return statistics.quantiles(seconds, n=20, method="inclusive")[-1]
+
+
 def ms(seconds: float) -> str:
     return f"{1000 * seconds:,.{int(seconds < 0.01)}f} ms"
 
