@@ -13,13 +13,14 @@ from scipy.special import eval_chebyu
 
 import homotomo as ht
 from homotomo.data.origin import Origin
-from homotomo.export.saved import Analysis, analysis_bytes, open_analysis
+from homotomo.export.saved import Analysis, analysis_bytes, open_analysis, read_analysis
 from homotomo.export.saving import save
-from homotomo.reading import limits
+from homotomo.reading import Source, limits
 from tests.export.examples import RECIPES, STATE, measured
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 VERSION_1 = Path(__file__).with_name("version-1.homotomo")
+VERSION_2 = Path(__file__).with_name("version-2.homotomo")
 
 
 @cache
@@ -82,6 +83,30 @@ def test_a_version_1_file_keeps_its_numbers():
     assert series.wigner(0.5, -1) == pytest.approx(0.1182, abs=1e-4)
     assert backprojection.wigner(0.5, -1) == pytest.approx(0.1224, abs=1e-4)
     assert maxlik.wigner(0.5, -1) == pytest.approx(0.1300, abs=1e-3)
+
+
+@pytest.mark.parametrize("path", [VERSION_1, VERSION_2], ids=lambda path: path.stem)
+def test_nothing_in_an_earlier_file_is_lost_when_it_is_saved_again(path):
+    again = analysis_bytes(read_analysis(Source(path.name, path)))
+    with zipfile.ZipFile(path) as first, zipfile.ZipFile(io.BytesIO(again)) as second:
+        assert all(first.read(name) == second.read(name) for name in ("x.npy", "theta_rad.npy"))
+        old, new = (json.loads(archive.read("analysis.json")) for archive in (first, second))
+    assert old["origin"].items() <= new["origin"].items()
+    assert all(old[key] == new[key] for key in ("phase_invariant", "estimates", "view"))
+    if old["version"] == new["version"]:  # other keys need a new version, and a file of it here
+        assert (old.keys(), old["origin"].keys()) == (new.keys(), new["origin"].keys())
+
+
+def test_a_version_2_file_keeps_its_plan_its_doubts_and_its_numbers():
+    with pytest.warns(ht.ResultWarning):
+        opened = open_analysis(VERSION_2)
+    data, origin = opened.data, opened.data.origin
+    assert {line.role for line in origin.plan} >= {"signal", "vacuum"}
+    assert "phases-recovered" in [doubt.code for doubt in origin.warnings]
+    assert (origin.phase_ambiguity, origin.raw["steps"]) == ("mirror", ["scan"])
+    direct = sum((-1) ** m * (2 * m + 1) * eval_chebyu(2 * m, data.x / 5) for m in range(9))
+    assert opened.estimates[0].wigner(0, 0) == pytest.approx(direct.mean() / (25 * np.pi), abs=0.02)
+    assert opened.estimates[2].settings["shrink"]
 
 
 @pytest.mark.parametrize(
