@@ -1,8 +1,10 @@
 """Layouts from labs that were once misread or refused, each as a user gives it to `load`."""
 
+import io
 import json
 import warnings
 
+import h5py
 import numpy as np
 import pytest
 
@@ -223,3 +225,37 @@ def test_files_of_different_states_are_told_apart(load, rng):
     assert "different states" in doubt
     assert doubt.remedies
     assert not faults(data)  # it is no drift
+
+
+@pytest.mark.parametrize("length", [2e-4, 180])
+def test_a_time_axis_in_files_whose_names_give_their_phases(load, length):
+    time = np.linspace(0, length, files.MATRIX.shape[1])
+    rows = zip(files.SETTINGS, files.MATRIX, strict=True)
+    given = {f"{angle}deg.csv": files.text(time, x, top="in s,C1 in V\n") for angle, x in rows}
+    assert_holds(load(given), files.MATRIX, files.MATRIX_THETA)
+
+
+def test_phases_in_the_attributes_of_data_sets(load):
+    stream = io.BytesIO()
+    with h5py.File(stream, "w") as file:
+        for k in range(len(files.SETTINGS)):
+            file[f"run{k}"] = files.MATRIX[-k]
+            file[f"run{k}"].attrs["phase_deg"] = files.SETTINGS[-k]
+    assert_holds(load({"a.h5": stream.getvalue()}), files.MATRIX, files.MATRIX_THETA)
+
+
+def test_columns_of_one_name_are_told_apart_by_number(load):
+    columns = files.THETA, files.X, files.THETA[::-1], files.X[::-1]
+    given = {"pairs.csv": files.text(*columns, top="Phase,Quadrature,Phase,Quadrature\n")}
+    assert refusal(load, given, "each of column 1, column 3") == {"phase_column"}
+    data = load(given, phase_column=1, x_column=2)
+    assert [line.column for line in data.origin.plan if line.role == "unused"] == ["3", "4"]
+    assert_holds(data)
+
+
+def test_a_spectrum_analyser_s_trace_is_named(load, rng):
+    theta = np.linspace(0, 2 * np.pi, 601)
+    power = -70 + 3 * np.cos(2 * theta) + rng.normal(0, 0.3, theta.size)
+    assert not refusal(
+        load, {"a.csv": files.text(theta, power, top="theta,power\n")}, "noise power"
+    )

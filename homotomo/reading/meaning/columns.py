@@ -14,6 +14,7 @@ from homotomo.reading.meaning.samples import (
     cleaned,
     finite_pairs,
     key_of,
+    quoted,
     require_readable,
 )
 from homotomo.reading.meaning.scale import ScaleTest
@@ -201,7 +202,7 @@ def _shown_x(plan: Plan, table: Table, free: list[Column], phase: Column | None)
 
 
 def _several(table: Table, columns: list[Column], what: str) -> str:
-    return f"each of {listed([table.describe(column) for column in columns])} may be the {what}."
+    return f"each of {listed([quoted(key_of(table, c)) for c in columns])} may be the {what}."
 
 
 def _require_true_to_names(table: Table, x: Column, phase: Column) -> None:

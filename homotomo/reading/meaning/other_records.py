@@ -13,6 +13,8 @@ from homotomo.reading.meaning.plan import Plan
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import Remedy, Value
 from homotomo.support.validation import InputError
+from homotomo.traces.clock import has_pulses
+from homotomo.traces.segments import FEWEST_SEGMENTS
 
 _TRACE_CORRELATION = 0.5  # of successive values; below it the checks warn, and the samples stand
 _TRACE_LAG, _TRACE_GROWTH = 8, 1.3  # a trace moves on within a few points, and a drift does not
@@ -20,6 +22,7 @@ _SEGMENT_CORRELATION = 0.15  # of neighbouring columns
 _SIGMAS = 6.0
 _ROWS, _COLUMNS = 2000, 2000  # of a matrix, that are looked at
 _HEAD, _FEWEST = 20_000, 500
+_PULSE_HEAD = 500_000  # points in which pulses are looked for
 
 INVARIANT = Remedy(
     "If the state is the same at every phase, declare that", {"phase_invariant": True}
@@ -30,6 +33,18 @@ def reducing(plan: Plan, action: str, **options: Value) -> Remedy:
     """The remedy that turns raw records into samples, which asks for a vacuum record if need be."""
     needs_vacuum = "scan" not in options and not plan.has_vacuum
     return Remedy(action, options, ask=("vacuum",) * needs_vacuum)
+
+
+def steps_for_trace(plan: Plan, x: Numbers) -> tuple[Remedy, Remedy]:
+    """The likeliest step for a time trace, and the way to any other."""
+    head = x[:_PULSE_HEAD].astype(np.float64)
+    if len(plan.signal) >= FEWEST_SEGMENTS:
+        likeliest = reducing(plan, "Reduce each trace to one quadrature", traces="segments")
+    elif has_pulses(head):
+        likeliest = reducing(plan, "Reduce each pulse to one quadrature", traces="pulses")
+    else:
+        likeliest = reducing(plan, "Average it into independent values", traces="continuous")
+    return likeliest, Remedy("Or say what else it holds", ask=("traces",))
 
 
 def is_trace(x: Numbers) -> bool:

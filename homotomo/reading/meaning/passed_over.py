@@ -58,7 +58,8 @@ def list_lone_numbers(plan: Plan, table: Table) -> None:
     for name, value in table.scalars.items():
         if plan.role_of(table.name, name):
             continue
-        plan.assign(table.name, name, "unused", SHOWN, "a lone number")
+        if not table.has_margins:  # above a text table it is only a comment
+            plan.assign(table.name, name, "unused", SHOWN, "a lone number")
         if names.is_vacuum(name) and plan.options.vacuum_variance is None and not plan.vacuum:
             is_variance = bool({"var", "variance"} & set(names.words(name))) and 0 < value < 1e30
             plan.doubt(

@@ -204,6 +204,12 @@ def _refusal(
         if _varies(first):
             return InputError(statement, *scan_remedies(plan, replace(first, theta=None)))
         return InputError(statement, other_records.INVARIANT, STATE_UNIT, EVEN)
+    if _is_noise_power(first, theta, test):
+        return InputError(
+            f"{source}, and the values beside it keep one sign and repeat every half turn. So they "
+            "are a noise power or a variance, as a spectrum analyser gives, and not samples.",
+            Remedy("Record the detector's output itself, with one value for each measurement"),
+        )
     fitting = [unit for unit in ("rad", "deg", "pi", "turn") if not units.error_in(unit, test)]
     if fitting and not is_foreign:
         return InputError(
@@ -214,6 +220,14 @@ def _refusal(
         "in any unit.",
         *remedies,
     )
+
+
+def _is_noise_power(first: Samples, theta: Floats, test: ScaleTest) -> bool:
+    """Whether the mean goes with 2θ, as no state's does and every squeezed state's variance."""
+    unit, x = units.customary_unit(theta), values.typical(first.x)
+    if not unit or first.evidence == SHOWN or x.min() < 0 < x.max():
+        return False
+    return math.isclose(test.best[0], 2 * RADIANS_IN[unit], rel_tol=_NO_COINCIDENCE)
 
 
 def _varies(first: Samples) -> bool:

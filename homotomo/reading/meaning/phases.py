@@ -1,6 +1,7 @@
 """Where the phases come from: a column, an index, a lone number, the names, or a stated range."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -66,10 +67,7 @@ def _require_no_traces(plan: Plan) -> None:
             raise InputError(
                 f"Successive values of {each.place} are strongly correlated, so it is a time trace "
                 "and not separate samples.",
-                Remedy(
-                    "Say whether it holds pulses, segments or a continuous record",
-                    ask=("traces", *["vacuum"] * (not plan.has_vacuum)),
-                ),
+                *other_records.steps_for_trace(plan, each.x),
             )
 
 
@@ -106,8 +104,10 @@ def _drop_other_columns(plan: Plan) -> None:
         return
     x, theta = pairs(guessed[:1])
     if np.ptp(theta) > 0:
-        verdict = units.judged(theta, ScaleTest(x, theta), named_as_phase=False)
-        if verdict.is_shown or verdict.is_customary:
+        test = ScaleTest(x, theta)
+        verdict = units.judged(theta, test, named_as_phase=False)
+        may_be_clock = not test.depends and values.is_even_ramp(theta)  # 0 to 180 seconds, say
+        if verdict.is_shown or (verdict.is_customary and not may_be_clock):
             return
     plan.signal = [
         replace(each, theta=None, unit=None, phase_column="") if each in guessed else each
@@ -120,7 +120,8 @@ def _from_index(plan: Plan, index: Index) -> None:
     if unlisted := [each.table.name for each in lacking if each.table.name not in index.phases]:
         raise InputError(
             f"{index.table.name} gives no phase for {listed(unlisted, 4)}.",
-            plan.stating("Leave out what it does not list", unlisted, "unused"),
+            plan.stating("If that is the vacuum record, say so", unlisted, "vacuum"),
+            plan.stating("Otherwise leave it out", unlisted, "unused"),
         )
     phases = [index.phases[each.table.name] for each in lacking]
     labels = [each.label for each in lacking]
@@ -138,18 +139,12 @@ def _from_index(plan: Plan, index: Index) -> None:
 def _from_lone_numbers(plan: Plan) -> None:
     """A setting that is the same in every file gives way to names that differ, or to a range."""
     lacking = [each for each in plan.signal if each.theta is None]
-    found = [
-        [
-            name
-            for name in each.table.scalars
-            if names.is_phase(name) and not _ABOUT_A_PHASE & set(names.words(name))
-        ]
-        for each in lacking
-    ]
+    found = [_lone_phases(each) for each in lacking]
     if not lacking or any(len(keys) != 1 for keys in found):
         return
     phases = [each.table.scalars[keys[0]] for each, keys in zip(lacking, found, strict=True)]
-    is_shared = len({each.table for each in lacking}) < len(lacking)
+    places = {(each.table, keys[0]) for each, keys in zip(lacking, found, strict=True)}
+    is_shared = len(places) < len(lacking)
     has_others = plan.options.phase_range or names.phases_in([each.label for each in lacking])
     if is_shared or (len(set(phases)) == 1 and has_others):
         return
@@ -158,6 +153,16 @@ def _from_lone_numbers(plan: Plan) -> None:
         for each, phase, (key,) in zip(lacking, phases, found, strict=True)
     }
     plan.signal = [given.get(each, each) for each in plan.signal]
+
+
+def _lone_phases(each: Samples) -> list[str]:
+    """The numbers that are named as a phase: its variable's own attributes, if it has such."""
+
+    def among(keys: Iterable[str]) -> list[str]:
+        return [k for k in keys if names.is_phase(k) and not _ABOUT_A_PHASE & set(names.words(k))]
+
+    scalars = each.table.scalars
+    return among(key for key in scalars if key.startswith(f"{each.column}/")) or among(scalars)
 
 
 def _at_lone_number(each: Samples, phase: float, key: str) -> Samples:

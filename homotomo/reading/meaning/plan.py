@@ -1,6 +1,7 @@
 """The plan: what is to be made of each file, column and name, filled in step by step."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from homotomo.data.origin import STATED, Role
@@ -77,14 +78,15 @@ class Plan:
         self.preview = replace(table.preview(), sheets=self.preview.sheets)
 
     def lines(self) -> tuple[Role, ...]:
-        """The roles, file by file. What holds for a column of every signal file is said once."""
-        roles = list(self._roles.values())
-        signal = {line.file for line in roles if line.role == "signal"}
-        counts = Counter(
-            replace(line, file="") for line in roles if line.column and line.file in signal
-        )
-        shared = {line: None for line, count in counts.items() if count == len(signal) > 1}
-        rest = [r for r in roles if r.file not in signal or replace(r, file="") not in shared]
-        order = {file: k for k, file in enumerate(dict.fromkeys(line.file for line in rest))}
-        rest.sort(key=lambda line: (order[line.file], bool(line.column)))
-        return (*shared, *rest)[:_MOST_LINES]
+        """The roles, file by file."""
+        return tuple(said_once(list(self._roles.values()))[:_MOST_LINES])
+
+
+def said_once(roles: Sequence[Role]) -> list[Role]:
+    """The roles file by file, after those that hold for a column of every signal file."""
+    signal = {line.file for line in roles if line.role == "signal"}
+    counts = Counter(replace(r, file="") for r in roles if r.column and r.file in signal)
+    shared = {line: None for line, count in counts.items() if count == len(signal) > 1}
+    rest = [r for r in roles if r.file not in signal or replace(r, file="") not in shared]
+    order = {file: k for k, file in enumerate(dict.fromkeys(line.file for line in rest))}
+    return [*shared, *sorted(rest, key=lambda line: (order[line.file], bool(line.column)))]

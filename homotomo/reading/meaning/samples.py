@@ -15,6 +15,7 @@ from homotomo.support.validation import InputError
 
 _MOST_UNREADABLE = 0.05  # beyond this share the cause is systematic, and what is left is biased
 _NEVER_ALL_EQUAL = 20  # so many samples, even from a coarse digitiser
+_MOST_PICKED = 100  # columns; a wider table is a matrix, from which nobody picks one
 _FEWEST_DRAWN = 50  # from each array, however many there are
 
 
@@ -73,7 +74,10 @@ class Samples:
 
 def key_of(table: Table, column: Column) -> str:
     """The name or number by which an option picks a column."""
-    return column.name or str(table.columns.index(column) + 1)
+    is_shared = len(table.columns) <= _MOST_PICKED and (
+        sum(other.name == column.name for other in table.columns) > 1
+    )
+    return column.name if column.name and not is_shared else str(table.columns.index(column) + 1)
 
 
 def quoted(key: str) -> str:

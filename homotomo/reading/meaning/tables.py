@@ -71,7 +71,7 @@ def list_the_rest(plan: Plan, table: Table, role: str) -> list[str]:
     """Give `role` to each column that has none, and return their names or numbers."""
     texts, rest = {text.position for text in table.texts}, []
     for k, column in enumerate(table.columns):
-        key = column.name or str(k + 1)
+        key = key_of(table, column) if column.name else str(k + 1)
         if plan.role_of(table.name, key) or (len(table.columns) == 1 and role == "unused"):
             continue
         is_plain = column.values.ndim == 1 and column.values.dtype.kind != "c"
@@ -79,7 +79,8 @@ def list_the_rest(plan: Plan, table: Table, role: str) -> list[str]:
             kind = "text" if k in texts else _kind(column)
             is_stated = role == "unused" and plan.options.x_column and not kind
             evidence = NAMED if names.is_clock(column.name) else STATED if is_stated else SHOWN
-            plan.assign(table.name, key, role, evidence, kind)
+            is_settled = k in texts or evidence == NAMED
+            plan.assign(table.name, key, "unused" if is_settled else role, evidence, kind)
             rest.append(key)
     for text in table.texts:
         if text.position is None and not plan.role_of(table.name, text.name):

@@ -86,7 +86,8 @@ def customary_unit(theta: Floats) -> str | None:
         return None
     multiples = np.degrees(levels) / _ROUND_DEGREES
     is_whole = values.is_whole(levels)
-    if not is_whole and levels.size > 1 and (np.abs(multiples - np.rint(multiples)) < 0.025).all():
+    are_round = (np.abs(multiples - np.rint(multiples)) < 0.025).all()
+    if not is_whole and are_round and np.ptp(np.rint(multiples)) > 0:  # microseconds all round to 0
         return "rad"
     may_be_radians = not is_whole and (np.ptp(levels) < QUARTER_TURN or values.glides(theta))
     for unit in ("deg", "rad") if may_be_radians else ("deg",):

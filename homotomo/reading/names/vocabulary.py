@@ -43,7 +43,9 @@ def words(name: str) -> list[str]:
 def _leaf_words(name: str) -> list[str]:
     """The words of a variable's own name. In "phase/rad" the slash gives a unit, not a group."""
     group, _, leaf = name.rpartition("/")
-    return words(name if group and (unit_in(leaf) or len(leaf.strip()) == 0) else leaf)
+    own = words(leaf)
+    is_unit = group and unit_in(leaf) and not set(own) & (PHASE | QUADRATURE)
+    return words(name) if is_unit or not leaf.strip() else own
 
 
 def is_phase(name: str) -> bool:

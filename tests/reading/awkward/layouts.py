@@ -63,7 +63,7 @@ def time_axis(rng):
     """An even scan beside a clock, or alone."""
     light, n = any_light(rng), _count(rng)
     ramp, arc = np.linspace(0, 1, n), one_of(rng, 1, 2, rng.uniform(1, 6)) * np.pi
-    length = one_of(rng, 1e-3, 0.1, 1, 2, 3, 5, 6, 10, 60, 100, 200, 500, n)
+    length = one_of(rng, 2e-6, 1e-3, 0.1, 1, 2, 3, 5, 6, 10, 60, 100, 200, 500, n)
     x = light.draw(arc * ramp)
     columns = [length * (ramp - one_of(rng, 0, 0, 0.5)), x][int(rng.random() < 0.2) :]
     headers = one_of(rng, None, None, ["Time (s)", "Ampl"], ["Second", "Volt"], ["ms", "CH1"])
@@ -124,7 +124,8 @@ def angles_in_names(rng):
         )
         for k in range(len(x))
     ]
-    given = _records(rng, dict(zip(stems, x, strict=True)))
+    length = one_of(rng, None, None, None, 2e-4, 1, 3, np.pi, 180, n - 1)
+    given = _records(rng, dict(zip(stems, x, strict=True)), length)
     return _case(given, light, x, theta, phase_range=f"{degrees[0]}:{degrees[-1]}")
 
 
@@ -294,13 +295,20 @@ def _table(rng, stem, columns, headers):
     return {f"{stem}.txt": files.text(*(np.char.mod("%.7g", c) for c in columns), sep=sep, top=top)}
 
 
-def _records(rng, records):
-    """A file for each, calibrated or else in volts with a vacuum record among them."""
+def _records(rng, records, length=None):
+    """A file for each, calibrated or else in volts with a vacuum record among them.
+
+    With a `length`, each has a time axis that long.
+    """
     gain, zero = 1, 0
     if rng.random() < 0.4:
         gain, zero = 10 ** rng.uniform(-3, 3), rng.normal()
         records[one_of(rng, "vacuum", "shot_noise", "SNL_10mW")] = _exact_vacuum(rng, 4000)
-    return {f"{stem}.npy": files.npy(gain * (x + zero)) for stem, x in records.items()}
+    volts = {f"{stem}.npy": gain * (x + zero) for stem, x in records.items()}
+    return {
+        name: files.npy(np.c_[np.linspace(0, length, x.size), x] if length else x)
+        for name, x in volts.items()
+    }
 
 
 def _curves(rng, degrees, edges, heights, *names):
