@@ -1,6 +1,7 @@
 """Dropping files in, and correcting what was made of them."""
 
 import numpy as np
+from playwright.sync_api import expect
 
 import homotomo as ht
 
@@ -47,5 +48,7 @@ def test_one_click_takes_the_step_that_a_refusal_offers(visit):
     visitor.press("Recover the phases from the signal")
     visitor.sees("How the files were read")
     visitor.sees("The phases are good to about")
+    visitor.press("Other options")
+    expect(visitor.control("textbox", "Monitor column")).to_have_value("CH2")
     visitor.press("Start again")
     visitor.sees("Drop your files here")

@@ -46,7 +46,9 @@ class Options:
 
     def _unfold(self, unfolded: bool) -> None:
         if unfolded and not self._rare.objects:
-            self._rare[:] = [self._grid(_RARE)]
+            grid = self._grid(_RARE)
+            self._follow()  # first, so that the browser gets them with their values
+            self._rare[:] = [grid]
         self._rare.visible = unfolded
         self._follow()
 

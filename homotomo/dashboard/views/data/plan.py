@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from homotomo.dashboard.model import editing
-from homotomo.dashboard.model.sources import Files
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.loading import Loader
 from homotomo.dashboard.widgets.markup import Html, hint, icon, tag
 from homotomo.dashboard.widgets.picker import Picker
 from homotomo.data.origin import STATED, Role
+from homotomo.reading.meaning.plan import said_once
 
 _MOST_ROWS = 300
 _FILE_ROLES = ("signal", "vacuum", "dark", "unused")
@@ -24,7 +24,7 @@ class PlanTable:
 
     def show(self, title: Html) -> None:
         """Show the plan of the page's files, as far as it got."""
-        lines = self._store.preview.plan
+        lines = said_once(self._store.preview.plan)
         phases = {line.file: line for line in lines if line.role == "phase"}
         lines = [*(line for line in lines if line.role != "phase"), *self._unlisted()]
         rows = [
@@ -32,9 +32,8 @@ class PlanTable:
             for line in _under_their_files(lines)[:_MOST_ROWS]
         ]
         head = tag("tr", *(tag("th", name) for name in ("File or column", "Role", "Evidence", "")))
-        more = hint(f"There are {len(lines) - _MOST_ROWS:,} more lines.") * (
-            len(lines) > _MOST_ROWS
-        )
+        hidden = len(lines) - len(rows)
+        more = hint(f"There are {hidden:,} more lines.") if hidden else ""
         table = tag("div", tag("table", head, *rows), kind="rows") if rows else ""
         self.panel.show(title + table + more)
 
@@ -45,36 +44,34 @@ class PlanTable:
         for group in editing.GROUPS:
             for source in getattr(files, group):
                 if source.name not in listed:
-                    yield Role(
-                        source.name,
-                        "",
-                        "",
-                        STATED if group != "signal" else "",
-                        group * (group != "signal"),
-                    )
+                    role, evidence = ("", "") if group == "signal" else (group, STATED)
+                    yield Role(source.name, "", role, evidence)
 
     def _row(self, line: Role, phase: Role | None) -> Html:
-        files: Files = self._store.files
+        reason = "" if line.role == "undecided" else line.reason
         if line.column:
             name = f"column {line.column}" if line.column.isdecimal() else line.column
-            name += " in every file" * (not line.file)
-            reason, remove = line.reason, ""
+            cells = name + " in every file" * (not line.file), self._menu(line), reason, ""
         else:
-            name, reason = line.file, (phase or line).reason
-            is_given = any(s.name == name for g in editing.GROUPS for s in getattr(files, g))
-            take_out = lambda: self._loader.read(editing.without(self._store.files, name))  # noqa: E731
-            remove = (
-                self.panel.button(icon("close"), f"Remove {name}", take_out) if is_given else ""
-            )
-        cells = name, self._menu(line), reason * (line.role != "undecided"), remove
-        kinds = [line.role] * (line.role in ("unused", "undecided")) + ["column"] * bool(
-            line.column and line.file
-        )
+            reason = phase.reason if phase else reason
+            cells = line.file, self._menu(line), reason, self._remove_button(line.file)
+        kinds = [line.role] * (line.role in ("unused", "undecided"))
+        kinds += ["column"] * bool(line.column and line.file)
         return tag("tr", *(tag("td", cell) for cell in cells), kind=" ".join(kinds))
+
+    def _remove_button(self, name: str) -> str:
+        """A sheet, or a member of a zip, cannot be removed, but only marked as unused."""
+        files = self._store.files
+        if all(file.name != name for group in editing.GROUPS for file in getattr(files, group)):
+            return ""
+        return self.panel.button(icon("close"), f"Remove {name}", partial(self._remove, name))
+
+    def _remove(self, name: str) -> None:
+        self._loader.read(editing.without(self._store.files, name))
 
     def _menu(self, line: Role) -> str:
         files = self._store.files
-        if not line.role or files.is_saved_analysis or line.detail in _FIXED:
+        if line.role in ("", "mode") or files.is_saved_analysis or line.detail in _FIXED:
             return line.role.capitalize()
         roles = [*_COLUMN_ROLES, *["monitor"] * bool(files.options.get("scan"))]
         roles = roles if line.column else list(_FILE_ROLES)
@@ -95,5 +92,12 @@ class PlanTable:
 
 
 def _under_their_files(lines: list[Role]) -> list[Role]:
-    order = {file: k for k, file in enumerate(dict.fromkeys(line.file for line in lines))}
+    """The few records that all the others rest on come first, where no scrolling hides them."""
+    first = [line.file for line in lines if not line.file or _is_reference(line)]
+    files = dict.fromkeys([*first, *(line.file for line in lines)])
+    order = {file: k for k, file in enumerate(files)}
     return sorted(lines, key=lambda line: (order[line.file], bool(line.column)))
+
+
+def _is_reference(line: Role) -> bool:
+    return not line.column and line.role in ("vacuum", "dark", "index")

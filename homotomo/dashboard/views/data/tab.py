@@ -121,6 +121,9 @@ def _drawn(scene: Scene) -> _Drawn:
             xlim=span,
         ),
     ]
+    for figure in figures:
+        figure.frame_align = False  # or each would leave room for the first one's colour bar
+        figure.xaxis.ticker = np.arange(-360, 721, 45 if span[1] - span[0] < 240 else 90).tolist()
     hints = [] if report.warnings else [hint(_CLEAN)]
     if not scene.simulated and not scene.scale_error:
         hints.append(hint(_UNCALIBRATED))

@@ -1,0 +1,64 @@
+"""Changes to the files of a measurement, each followed by reading them."""
+
+import numpy as np
+import pytest
+
+from homotomo.dashboard.model import editing
+from homotomo.dashboard.model.sources import Files, measure
+from homotomo.library.examples import EXAMPLES
+from homotomo.reading import ReadError
+from tests.reading.files import MATRIX, SETTINGS, THETA, X, npy, sources, text
+
+NOISE = np.random.default_rng(5).normal(0, 0.5**0.5, 2000)
+RUN = sources({"run.npy": npy(np.c_[THETA, 900 * X])})
+SHOT_NOISE = sources({"shot_noise.npy": npy(900 * NOISE)})
+CALIBRATED = (X - NOISE.mean()) / (2**0.5 * NOISE.std(ddof=1))
+
+
+@pytest.mark.parametrize("uploads", [(RUN, SHOT_NOISE), (SHOT_NOISE, RUN)])
+def test_a_vacuum_record_joins_its_signal_whichever_comes_first(uploads):
+    files = editing.with_upload(editing.with_upload(Files(), uploads[0]), uploads[1])
+    np.testing.assert_allclose(measure(files).data.x, CALIBRATED)
+
+
+def test_another_measurement_inherits_nothing():
+    before = Files(RUN, SHOT_NOISE, {"mirror": True})
+    after = editing.with_upload(before, sources({"next.npy": npy(np.c_[THETA, X])}))
+    assert (after.vacuum, after.options) == ((), {})
+    assert after.id != before.id
+
+
+def test_a_file_is_added_given_a_role_and_removed():
+    alone = Files(RUN)
+    both = editing.with_added(alone, "signal", sources({"off.npy": npy(900 * NOISE)}))
+    files = editing.with_file_role(both, "off.npy", "vacuum")
+    np.testing.assert_allclose(measure(files).data.x, CALIBRATED)
+    files = editing.without(files, "off.npy")
+    assert (files.signal, files.options, files.id) == (RUN, {}, alone.id)
+    with pytest.raises(ReadError, match="uncalibrated"):
+        measure(files)
+
+
+def test_a_file_that_is_marked_unused_can_be_taken_back():
+    given = sources({f"{angle}deg.npy": npy(x) for angle, x in zip(SETTINGS, MATRIX, strict=True)})
+    files = editing.with_file_role(Files(given), "30deg.npy", "unused")
+    assert len(measure(files).data) == MATRIX[1:].size
+    files = editing.with_file_role(files, "30deg.npy", editing.AUTOMATIC)
+    assert len(measure(files).data) == MATRIX.size
+
+
+def test_a_column_gives_up_its_role_for_another():
+    table = sources({"a.csv": text(THETA, X, NOISE[: X.size], top="phase,A,B\n")})
+    files = editing.with_column_role(Files(table), "B", "quadratures")
+    np.testing.assert_allclose(measure(files).data.x, NOISE[: X.size])
+    files = editing.with_column_role(files, "B", "unused")
+    np.testing.assert_allclose(measure(files).data.x, X)
+
+
+@pytest.mark.parametrize(
+    ("key", "count"), [("files", 60_000), ("table", 40_000), ("histogram", 240_000)]
+)
+def test_the_examples_of_samples_need_no_option(key, count):
+    found = measure(Files(EXAMPLES[key].files()))
+    assert len(found.data) == count
+    assert not found.data.origin.warnings + found.report.warnings
