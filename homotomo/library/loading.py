@@ -1,5 +1,7 @@
 """`load`: the reader, the saved analysis and the data checks behind one call."""
 
+from __future__ import annotations
+
 import functools
 import inspect
 import os

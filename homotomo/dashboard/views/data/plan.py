@@ -31,7 +31,9 @@ class PlanTable:
             self._row(line, phases.get(line.file))
             for line in _under_their_files(lines)[:_MOST_ROWS]
         ]
-        head = tag("tr", *(tag("th", name) for name in ("File or column", "Role", "Evidence", "")))
+        count = sum(not line.column for line in lines)
+        first = f"{count:,} files, and their columns" if count > 1 else "File or column"
+        head = tag("tr", *(tag("th", name) for name in (first, "Role", "Evidence", "")))
         hidden = len(lines) - len(rows)
         more = hint(f"There are {hidden:,} more lines.") if hidden else ""
         table = tag("div", tag("table", head, *rows), kind="rows") if rows else ""

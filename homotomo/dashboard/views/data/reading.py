@@ -65,7 +65,7 @@ class Reading:
             self._plan.panel, self._doubts.panel, self._controls, self._buttons
         )
         self.details = plots.grid_of(
-            self._notes, self._preview, least=480, gap="4px 24px", margin="0 10px"
+            self._notes, self._preview, least=440, gap="4px 24px", margin="0 10px"
         )
         store.param.watch(self._follow, ["files", "preview", "measurement"])
         store.settings.param.watch(self._follow, "source")
@@ -130,5 +130,6 @@ class Reading:
         )
         self._notes.show(joined(notes))
         self._notes.visible = bool(notes)
-        top = [tag("h3", f"The top of {preview.file}"), table(preview.columns, preview.rows)]
+        headers = [f"column {c}" if c == str(k) else c for k, c in enumerate(preview.columns, 1)]
+        top = [tag("h3", f"The top of {preview.file}"), table(headers, preview.rows)]
         self._preview.show(joined(top) if preview.columns else "")
