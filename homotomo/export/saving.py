@@ -1,5 +1,7 @@
 """Any export, chosen by the suffix of a file's name."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by name
+
 import os
 from collections.abc import Sequence
 from pathlib import PurePath

@@ -1,5 +1,7 @@
 """What every target state offers."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by name
+
 import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import KW_ONLY

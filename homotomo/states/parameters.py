@@ -144,7 +144,9 @@ def _init_with_signature(kind: type[Declared]) -> Any:
             if name in COMMON
             else inspect.Parameter.POSITIONAL_OR_KEYWORD,
             default=declared.default,
-            annotation=inspect.get_annotations(base).get(name, inspect.Parameter.empty),
+            annotation=inspect.get_annotations(base, eval_str=True).get(
+                name, inspect.Parameter.empty
+            ),
         )
         for base in reversed(kind.__mro__)
         for name, declared in vars(base).items()
