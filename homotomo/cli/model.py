@@ -5,7 +5,6 @@ import math
 from types import EllipsisType
 from typing import Any, NamedTuple
 
-from homotomo.analysis.model.findings import MODEL
 from homotomo.analysis.model.fit import checked_model, fit_model
 from homotomo.analysis.model.result import ModelFit
 from homotomo.data.quadratures import Quadratures
@@ -73,8 +72,7 @@ def model_lines(model: ModelFit) -> list[str]:
 
 def model_sentences(model: ModelFit) -> list[str]:
     """The goodness of fit, the correlations, and the doubts that concern the model alone."""
-    own = (doubt for doubt in model.warnings if doubt.concerns == MODEL)
-    return [*model.remarks(), *(doubt.worded(_as_hold) for doubt in own)]
+    return [*model.remarks(), *(doubt.worded(_as_hold) for doubt in model.own_doubts)]
 
 
 def _plain(text: str) -> float | str:

@@ -6,16 +6,14 @@ from dataclasses import replace
 from html import escape
 
 from homotomo.analysis.doubting import doubts
-from homotomo.analysis.model.findings import MODEL
 from homotomo.analysis.model.result import ModelFit
 from homotomo.analysis.quoting.table import HEADER
-from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.builder.design import PANELS, Design
 from homotomo.export.builder.figure import figure_bytes
 from homotomo.export.plain import one_line
 from homotomo.export.results import Results
-from homotomo.support.doubts import Doubt, unusable
+from homotomo.support.doubts import Doubt, unusable, worst_first
 from homotomo.support.text import settings_text
 from homotomo.support.validation import InputError
 
@@ -50,6 +48,8 @@ def report_bytes(results: Results, design: Design) -> bytes:
     results.require_estimates()
     files, found = results.data.origin.files, doubts(results.data, results.estimates)
     title = files[0] + f" and {len(files) - 1:,} more" * (len(files) > 1) if files else "Samples"
+    model = None if unusable(found) else results.model
+    found = worst_first((*found, *(model.own_doubts if model else ())))
     parts = [
         _tag("title", f"{title}: homotomo report"),
         "</head><body>",
@@ -57,7 +57,7 @@ def report_bytes(results: Results, design: Design) -> bytes:
         _tag("h2", "Doubts"),
         *(map(_doubt, found) if found else [_tag("p", "The checks raised none.")]),
         *_numbers(results),
-        *(_model(results.model) if results.model and not unusable(found) else ()),
+        *(_model(model) if model else ()),
         *_pictures(results, design),
         *_data(results),
         *_settings(results),
@@ -70,21 +70,17 @@ def report_bytes(results: Results, design: Design) -> bytes:
 def _numbers(results: Results) -> Iterator[str]:
     yield _tag("h2", "Numbers")
     for estimate in results.estimates:
-        target = results.target_of(estimate)
-        error = results.efficiency_error
-        table = Tabulation(estimate, target, results.data, efficiency_error=error).finished()
+        table = results.table_of(estimate)
         yield _tag("h3", estimate.label)
         yield _table(HEADER, list(table.cells()))
-        before = "The target is taken before the loss that is corrected for."
-        yield _list([*table.notes, *[before] * (target != results.target)])
+        yield _list(table.notes)
 
 
 def _model(model: ModelFit) -> Iterator[str]:
     yield _tag("h2", "Model")
     yield _tag("h3", model.heading)
     yield _table(("Parameter", "Value", "Note"), model.rows())
-    yield _list(model.remarks())
-    yield from (_doubt(doubt) for doubt in model.warnings if doubt.concerns == MODEL)
+    yield _list([*model.remarks(), *["See the doubts above."] * bool(model.own_doubts)])
 
 
 def _pictures(results: Results, design: Design) -> Iterator[str]:

@@ -6,14 +6,11 @@ from dataclasses import replace
 
 from homotomo.analysis.model.goodness import Goodness
 from homotomo.analysis.model.likelihood import ModelLikelihood, Values
-from homotomo.analysis.model.result import Parameter
+from homotomo.analysis.model.result import MODEL, Parameter
 from homotomo.analysis.model.search import RIVAL, Peak, is_discrete, rotation_period
 from homotomo.data.origin import Origin
 from homotomo.states.parameters import checked, in_radians, is_angle
 from homotomo.support.doubts import Doubt, Remedy, Severity, as_doubts
-
-MODEL = "model"
-"""What the doubts of a model fit concern."""
 
 # The chance that a right model is called wrong.
 _FALSE_ALARM = 1e-3

@@ -10,6 +10,11 @@ from homotomo.states.parameters import in_radians
 from homotomo.support.doubts import Doubt
 from homotomo.support.text import plus_minus
 
+MODEL = "model"
+"""What the doubts of a model fit concern."""
+
+# Far in its tail the χ² law is no longer that of Pearson's statistic.
+_LEAST_P_SHOWN = 1e-6
 # Weaker correlations change no error by more than 15 %, and are left out of the report.
 _WORTH_SHOWING = 0.5
 
@@ -58,6 +63,11 @@ class ModelFit:
         """The kind of state. Fitted to data, it is no longer a stand-in."""
         return f"{self.state.title.partition(' (')[0]}, fitted to {self.samples:,} samples"
 
+    @property
+    def own_doubts(self) -> list[Doubt]:
+        """The `warnings` that concern the fit alone, and not the samples."""
+        return [doubt for doubt in self.warnings if doubt.concerns == MODEL]
+
     def rows(self) -> list[tuple[str, str, str]]:
         """The name, the value with its error, and the note of each parameter."""
         return [
@@ -75,9 +85,10 @@ class ModelFit:
                 if a < b and abs(value) >= _WORTH_SHOWING
             ),
         )
+        p = f"< {_LEAST_P_SHOWN:g}" if self.p_value < _LEAST_P_SHOWN else f"= {self.p_value:.2g}"
         goodness = (
             f"χ² = {self.chi_square:,.0f} for {self.degrees_of_freedom:,} degrees of freedom "
-            f"(p = {self.p_value:.2g})."
+            f"(p {p})."
             if self.degrees_of_freedom
             else "There are too few samples to test the fit."
         )

@@ -104,7 +104,8 @@ class _Builder:
             squares.draw_matrix(axes, values[index], limit)
         elif kind == "surface":
             low, high = min(float(values.min()), 0), max(float(values.max()), limit / 100)
-            squares.draw_surface(axes, self._q, self._p, values[index], low, high)
+            azimuth = squares.side_view(self._q, self._p, values[0])
+            squares.draw_surface(axes, self._q, self._p, values[index], low, high, azimuth)
         else:
             traced = self._design.guides and "cuts" in self._design.panels
             guides = [self._radial, self._results.circular] if traced else []

@@ -15,7 +15,11 @@ from homotomo.support.arrays import Floats
 # A surface has at most this many facets a side: enough for fringes, and quick to draw.
 _FACETS = 100
 # Low enough to look under the plane W = 0, where the negative parts are.
-_ELEVATION, _AZIMUTH = 17, -55
+_ELEVATION = 17
+# The usual view and its mirror image, which is taken if the state is this much wider in it.
+_AZIMUTHS, _WIDER = (-55, -125), 1.1
+# The light's compass bearing and height in degrees: from the front, in either view.
+_LIGHT = LightSource(azdeg=195, altdeg=55)
 # Matplotlib leaves room round 3-D axes for a vertical one, which these do without.
 _ZOOM = 1.1
 # Inches: a figure or sign of a tick's label, and how far a label may pass the edge of its map.
@@ -38,7 +42,18 @@ def draw_map(
     axes.set(xticks=_map_ticks(q, width), yticks=_map_ticks(p, width))
 
 
-def draw_surface(axes: Any, q: Floats, p: Floats, W: Floats, low: float, high: float) -> None:
+def side_view(q: Floats, p: Floats, W: Floats) -> float:
+    """The azimuth in degrees from which the peaks of W[p, q] stand beside one another."""
+    weights, spreads = W**2 / (np.sum(W**2) or 1), []
+    for angle in np.radians(_AZIMUTHS):
+        across = p[:, None] * np.cos(angle) - q * np.sin(angle)
+        spreads.append(np.sum(weights * (across - np.sum(weights * across)) ** 2))
+    return _AZIMUTHS[int(spreads[1] > _WIDER**2 * spreads[0])]
+
+
+def draw_surface(
+    axes: Any, q: Floats, p: Floats, W: Floats, low: float, high: float, azimuth: float
+) -> None:
     """W[p, q] above its own map, on 3-D `axes` that span W from `low` to `high`."""
     stride, limit = -(-q.size // (_FACETS + 1)), max(high, -low)
     floor = low - _SHADOW_GAP * (high - low)
@@ -50,12 +65,12 @@ def draw_surface(axes: Any, q: Floats, p: Floats, W: Floats, low: float, high: f
     axes.plot(Q[0, edge[0]], P[edge[1], 0], floor, color="0.5", lw=0.4, zorder=2)
     steepness = (q[-1] - q[0]) / (high - floor)
     step = stride * (q[1] - q[0])
-    light = LightSource(azdeg=_AZIMUTH + 250, altdeg=55).hillshade(middle, steepness, step, step)
+    light = _LIGHT.hillshade(middle, steepness, step, step)
     colours[..., :3] *= _AMBIENT + (1 - _AMBIENT) * light[..., None]
     colours[..., 3] = np.interp(np.abs(middle), (0, _SOLID_FROM * limit), (_FLAT_OPACITY, 1))
     axes.add_collection3d(_facets(Q, P, W, colours, 3), autolim=False)
     axes.set(xlim=(q[0], q[-1]), ylim=(p[0], p[-1]), zlim=(floor, high))
-    axes.view_init(_ELEVATION, _AZIMUTH)
+    axes.view_init(_ELEVATION, azimuth)
     axes.set_box_aspect((1, 1, 1), zoom=_ZOOM)
     axes.grid(False)
     axes.patch.set_visible(False)

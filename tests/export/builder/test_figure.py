@@ -84,6 +84,14 @@ def test_a_shrunk_fit_is_titled_so():
     assert panels_of(figure)[0].get_title() == "Max. likelihood\nshrunk"
 
 
+@pytest.mark.parametrize(("rotation", "azimuth"), [(0.6, -55), (-0.6, -125)])
+def test_a_cat_is_seen_from_its_side(rotation, azimuth):
+    data, estimates = measured()
+    results = Results(data, estimates[:1], target=ht.states.Cat(rotation=rotation), points=41)
+    figure = built_figure(results, Design(("surface",)))
+    assert [axes.azim for axes in panels_of(figure)] == [azimuth] * 2
+
+
 def test_an_unusable_result_says_so():
     data, _ = measured()
     origin = Origin(warnings=(Doubt("misread", "Misread.", severity=Severity.UNUSABLE),))

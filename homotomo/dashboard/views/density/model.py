@@ -10,7 +10,6 @@ from typing import Any
 import panel_material_ui as pmui
 import param
 
-from homotomo.analysis.model.findings import MODEL
 from homotomo.analysis.model.fit import checked_model
 from homotomo.analysis.model.result import ModelFit, shown
 from homotomo.dashboard.model.fitting import as_target, fitted_model, keep_model, model_of
@@ -135,6 +134,8 @@ def _report(scene: Scene) -> Html:
     if (model := model_of(scene)) is None:
         return Html()
     header, rows = ["Parameter", "Value", "Note"], [list(row) for row in model.rows()]
+    if not any(note for *_, note in rows):
+        header, rows = header[:2], [row[:2] for row in rows]
     if scene.simulated and type(truth := scene["state"]) is type(model.state):
         header.insert(2, "Simulated with")
         for row in rows:
@@ -145,8 +146,7 @@ def _report(scene: Scene) -> Html:
             " ".join([doubt.statement, *(f"{remedy.action}." for remedy in doubt.remedies)]),
             kind=severity_kind(doubt),
         )
-        for doubt in model.warnings
-        if doubt.concerns == MODEL
+        for doubt in model.own_doubts
     )
     target = [hint("This state is now the target.")] * (scene.target == as_target(model))
     remarks = (tag("p", remark) for remark in model.remarks())
