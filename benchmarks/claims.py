@@ -1,4 +1,4 @@
-"""Prints every measured figure of docs/paper.md: `python -m benchmarks.claims`."""
+"""Prints the measured figures of docs/paper.md: `python -m benchmarks.claims`."""
 
 import warnings
 from collections.abc import Iterable

@@ -11,7 +11,18 @@ import homotomo as ht
 from benchmarks.report import Row
 from homotomo.analysis.model.fit import fit_model
 from homotomo.data.origin import Origin
-from homotomo.states import GKP, Cat, Coherent, Fock, PhotonSubtracted, Squeezed, State
+from homotomo.states import (
+    GKP,
+    Cat,
+    Coherent,
+    Fock,
+    PhotonMixture,
+    PhotonSubtracted,
+    Squeezed,
+    State,
+    Superposition,
+    Thermal,
+)
 
 SETS = 100
 _KITTEN = PhotonSubtracted(4, loss=0.25, phase_noise=0.2)
@@ -36,6 +47,13 @@ CASES = (
     Case("Even cat", Cat(2, "even", loss=0.1, phase_noise=0.1)),
     Case("Squeezed", Squeezed(6, loss=0.2, phase_noise=0.15)),
     Case("Coherent, α held", Coherent(2 + 1j, loss=0.3, phase_noise=0.1), held=("real", "imag")),
+    Case(
+        "Superposition, phase and loss held",
+        Superposition(0.6, loss=0.2, phase_noise=0.3),
+        held=("phase", "loss"),
+    ),
+    Case("Thermal, loss held", Thermal(2, loss=0.3), held=("loss",)),
+    Case("Mixture, loss held", PhotonMixture(0.9, loss=0.2), held=("loss",)),
     Case("Three photons", Fock(3, loss=0.3)),
     Case("GKP", GKP(6, loss=0.1, phase_noise=0.1)),
 )
@@ -46,9 +64,9 @@ def rows() -> Iterator[Row]:
 
 
 def _row(case: Case) -> Row:
-    rng = np.random.default_rng(2011)
+    rng = np.random.default_rng(1224)
     held = {name: getattr(case.state, name) for name in case.held}
-    period = 2 * math.pi if isinstance(case.state, Coherent) else math.pi
+    period = 2 * math.pi if isinstance(case.state, Coherent | Superposition) else math.pi
     found: dict[str, list[tuple[float, float]]] = {}
     seconds, p_values = [], []
     for _ in range(SETS):

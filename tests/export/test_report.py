@@ -44,7 +44,7 @@ def test_the_report_holds_everything_and_users_text_stays_text(tmp_path):
     for part in (w00, "4,000 samples", "L=5, N=6, M=12", repr(STATE), "as named", "phase_noise"):
         assert part in page.text
     assert "x_column" not in page.text
-    assert page.text.index("This model does not explain") < page.text.index("Numbers")
+    assert page.text.index("cannot tell rotation from") < page.text.index("Numbers")
 
 
 def test_an_unusable_result_has_no_numbers(tmp_path):
