@@ -27,11 +27,15 @@ SCREENS = {
 }
 SHEET = 2690, 1640
 VIEWS = {name: f"tab={name}" for name in TAB_OF} | {
+    "data": "tab=data&run={run}",
+    "runs": "tab=runs&run={run}",
+    "empty": "tab=data&source=measured",
+    "maxlik": "maxlik=true&J=20000",
     "lesson": "lesson=2",
     "present": "lesson=2&present=true",
     "surface": "surface=true&hide=backprojection",
 }
-_WAITING = "Checking|Fitting|running|Working"
+_WAITING = "Checking|Fitting|running|Working|Drawing|Opening|Reading the|to come"
 _STILL_MILLISECONDS, _LOOKS = 1000, 30
 
 
@@ -58,24 +62,29 @@ def picture(visitor: driver.Visitor, size: tuple[int, int]) -> Image.Image:
     return Image.open(io.BytesIO(before))
 
 
+def uploaded(visitor: driver.Visitor) -> str:
+    """Upload a simulated run at twelve phases, with a detector offset, and return its id."""
+    go_to(visitor, "source=measured&tab=data")
+    run = ht.states.PhotonSubtracted(rotation=0.4).sample(120_000, seed=0, phases=12)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder) / f"simulated_{15 * k}deg.npy" for k in range(12)]
+        for k, path in enumerate(paths):
+            np.save(path, run.x[k::12] + 0.15)
+        visitor.upload("Upload files", *paths)
+        visitor.sees("The mean has a constant offset")
+    return visitor.query["run"]
+
+
 def sheets(visitor: driver.Visitor, folder: Path, views: list[str], themes: list[str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    run = uploaded(visitor)
     for theme in themes:
         for name in views:
-            go_to(visitor, f"{VIEWS[name]}&theme={theme}")
+            go_to(visitor, f"{VIEWS[name].format(run=run)}&theme={theme}")
             sheet = Image.new("RGB", SHEET, "grey")
             for size, place in SCREENS.items():
                 sheet.paste(picture(visitor, size), place)
             sheet.save(folder / f"{name}-{theme}.png")
-
-
-def lab_files(folder: Path) -> list[Path]:
-    """A simulated run at twelve phases, with a detector offset."""
-    run = ht.states.PhotonSubtracted(rotation=0.4).sample(120_000, seed=0, phases=12)
-    paths = [folder / f"simulated_{15 * k}deg.npy" for k in range(12)]
-    for k, path in enumerate(paths):
-        np.save(path, run.x[k::12] + 0.15)
-    return paths
 
 
 def manual(visitor: driver.Visitor) -> None:
@@ -89,10 +98,8 @@ def manual(visitor: driver.Visitor) -> None:
     keep("orders", "rule stops")
     go_to(visitor, "lesson=6&present=true&surface=true")
     keep("present", "Lesson 6", (1280, 720))
-    go_to(visitor, "source=measured&tab=data&theme=dark")
-    with tempfile.TemporaryDirectory() as folder:
-        visitor.upload("Upload files", *lab_files(Path(folder)))
-        keep("data", "The mean has a constant offset", (1440, 900))
+    go_to(visitor, f"run={uploaded(visitor)}&tab=data&theme=dark")
+    keep("data", "The mean has a constant offset", (1440, 900))
 
 
 def main() -> None:

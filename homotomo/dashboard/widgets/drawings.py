@@ -22,6 +22,7 @@ def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any
         # Given no document, HoloViews would take that of whichever page is running a callback.
         plot = hv.renderer("bokeh").get_plot(styled, doc=Document()).state
     plot.output_backend = "canvas"  # browsers allow a page few WebGL contexts
+    plot.frame_align = False  # or one plot's colour bar would narrow all the others
     plots.tighten_axes(plot)
     for bar in plot.select(models.ColorBar):
         bar.update(**plots.COLOUR_BAR)

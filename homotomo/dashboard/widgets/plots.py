@@ -55,12 +55,11 @@ def stack(*items: Any, **options: Any) -> Any:
 
 
 def row(*items: Any, **options: Any) -> Any:
-    """Items in a line that wraps."""
+    """Items in a line that wraps. Panel keeps room for all fixed widths; `grid_of` does not."""
     styles = {"flex-wrap": "wrap"}
     for item in items:
         item.align = ("start", "center")
-    # Panel would take the sum of the items' widths for the least width, even in place of 0.
-    defaults = {"sizing_mode": "stretch_width", "margin": 0, "min_width": 1, "styles": styles}
+    defaults = {"sizing_mode": "stretch_width", "margin": 0, "styles": styles}
     return pn.Row(*items, **defaults | options)
 
 

@@ -23,10 +23,13 @@ class Orders:
         cutoffs, convergence = CutoffErrors(store), Convergence()
         self._findings, self._views = findings, (maps, errors, spectrum, cutoffs, convergence)
         self._truth = setting(store, "truth", sizing_mode="fixed")
+        switches = plots.row(self._truth, setting(store, "at_cut", sizing_mode="fixed"))
+        choice, picture = plots.stack(errors.panel, switches), plots.stack(maps.bar, maps.panel)
+        maps.bar.param.update(sizing_mode="stretch_width", styles={}, margin=(0, 0, 0, 26))
         self._plots = plots.stack(
-            plots.row(self._truth, setting(store, "at_cut", sizing_mode="fixed"), maps.bar),
-            plots.grid_of(errors.panel, spectrum.panel, maps.panel, least=290),
+            plots.grid_of(choice, spectrum.panel, picture, least=290),
             plots.grid_of(*convergence.panels, cutoffs.panel, least=290),
+            margin=(4, 0, 0, 0),
         )
         self.panel = plots.stack(findings.warnings, self._plots, findings.details)
 
