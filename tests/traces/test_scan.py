@@ -69,7 +69,7 @@ def test_nothing_is_recovered_where_nothing_depends_on_the_phase(light, seed):
 
 
 def test_oversampled_vacuum_is_refused():
-    x = signal.lfilter([1], [1, -0.9], scanned(10_000, Light()).x)
+    x = signal.lfilter([1], [1, -0.9], scanned(2000, Light()).x)
     with pytest.raises(InputError, match="correlated") as refusal:
         recover_phases(x)
     assert refusal.value.remedies[0].values == {"traces": "continuous"}
@@ -77,16 +77,26 @@ def test_oversampled_vacuum_is_refused():
 
 @pytest.mark.parametrize("ripple", [0.05, 0.2])
 def test_the_oscillators_power_is_not_taken_for_squeezing(ripple):
-    x, vacuum = (scanned(light=Light(), power_ripple=ripple, seed=seed).x for seed in (45, 46))
+    made, vacuum = (scanned(light=Light(), power_ripple=ripple, seed=seed) for seed in (45, 46))
     with pytest.raises(InputError, match="vacuum record's variance follows the scan"):
-        recover_phases(x, vacuum=vacuum)
+        recover_phases(made.x, made.ramp if ripple > 0.1 else None, vacuum.x)
+
+
+@pytest.mark.parametrize(
+    ("light", "ripple", "code"),
+    [(Light(alpha=1), 0.2, "scan-moves-vacuum"), (Light(), 0, "fringe-unconfirmed")],
+)
+def test_a_fringe_gives_phases_but_hides_no_doubt(light, ripple, code):
+    made = scanned(5000, light, turns=1.3, power_ripple=ripple, seed=45)
+    found = recover_phases(made.x, made.fringe, scanned(8000, Light(), power_ripple=ripple).x)
+    assert (found.source, [doubt.code for doubt in found.doubts]) == ("fringe", [code])
 
 
 def test_a_shallow_swing_needs_a_vacuum_record():
     made = scanned(light=Light(squeezing_db=0.3), seed=47)
     with pytest.raises(InputError, match="swings by only"):
-        recover_phases(made.x)
-    found = recover_phases(made.x, vacuum=scanned(light=Light(), seed=48).x)
+        recover_phases(made.x, made.ramp)
+    found = recover_phases(made.x, made.ramp, scanned(light=Light(), seed=48).x)
     assert [doubt.code for doubt in found.doubts] == ["shallow-scan"]
 
 

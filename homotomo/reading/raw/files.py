@@ -33,6 +33,7 @@ class Sorted:
     plan: list[Role] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
+    companions: dict[str, list[str]] = field(default_factory=dict)
 
     def opened(self, sources: Sequence[Source], options: ReadOptions) -> list[Record]:
         """The records in some files, with the channels of one acquisition together."""
@@ -40,7 +41,15 @@ class Sorted:
         records, skipped = read_records(data or sources, options)
         self.skipped += skipped
         self.files += [record.file for record in records]
-        return _with_channels_together(records)
+        groups = _by_acquisition(records)
+        self.companions |= {first.name: [r.name for r in rest] for first, *rest in groups}
+        return [group[0] if len(group) == 1 else _merged(group) for group in groups]
+
+    def assign(self, record: Record, role: str, evidence: str, detail: str = "") -> None:
+        """Put the role in the plan, also for the files that hold the record's other channels."""
+        self.plan.append(Role(record.name, "", role, evidence, detail))
+        beside = f"another channel of {record.name}"
+        self.plan += [Role(name, "", role, NAMED, beside) for name in self.companions[record.name]]
 
 
 def sorted_records(
@@ -64,14 +73,15 @@ def sorted_records(
             role, said = "unused", "unused"
         if role in ("signal", "vacuum", "dark"):
             getattr(found, role).append(record)
-        found.plan.append(Role(record.name, "", role, STATED if said else NAMED, detail))
+        found.assign(record, role, STATED if said else NAMED, detail)
     for role, sources in given.items():
         if sources:
             records = found.opened(sources, options)
             roles = names.roles([record.label for record in records])
             own = [r for r, named in zip(records, roles, strict=True) if named == role and r.sheet]
             setattr(found, role, own or records)
-            found.plan += [Role(record.name, "", role, STATED) for record in own or records]
+            for record in own or records:
+                found.assign(record, role, STATED)
     if not found.signal:
         raise InputError("None of the files is left to be the signal.")
     return found
@@ -111,13 +121,13 @@ def with_single_segments_stacked(records: Sequence[Record]) -> list[Record]:
     ]
 
 
-def _with_channels_together(records: Sequence[Record]) -> list[Record]:
+def _by_acquisition(records: Sequence[Record]) -> list[list[Record]]:
     groups: dict[object, list[Record]] = {}
     for number, record in enumerate(records):
         alone = len(record.channels) == 1 and record.channels[0].oriented
         marked = alone and _CHANNEL.search(record.label)
         groups.setdefault(_CHANNEL.sub("", record.label) if marked else number, []).append(record)
-    return [group[0] if len(group) == 1 else _merged(group) for group in groups.values()]
+    return list(groups.values())
 
 
 def _merged(records: Sequence[Record]) -> Record:

@@ -27,6 +27,13 @@ _INVARIANT = Remedy(
     {"phase_invariant": True},
     drop=("scan", "monitor_column"),
 )
+_UNCONFIRMED = Doubt(
+    "fringe-unconfirmed",
+    "The monitor was taken for a fringe, but the signal does not follow it. If it is a sine drive, "
+    "these phases are wrong and W is averaged over them.",
+    _INVARIANT,
+    concerns=READING,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +76,22 @@ def recover_phases(
             f"gives {x.size:,}."
         )
     unit, everything = float(x.std()), np.ones(x.size, dtype=bool)
-    x, vacuum = (x - x.mean()) / unit, None if vacuum is None else vacuum / unit
+    x = (x - x.mean()) / unit
+    if vacuum is not None:
+        vacuum = vacuum / unit if vacuum.size >= FEWEST_SAMPLES and np.ptp(vacuum) > 0 else None
     if monitor is None:
         return _from_signal(tracked(x), everything, "signal", vacuum)
     drive = drive_in(monitor)
     track = Track.of(x[drive.kept], drive.sweeps)
     if not drive.straight:
         fringe = tracked((monitor - monitor.mean()) / monitor.std())
-        if _is_fringe(fringe, x, track):
+        loss = fit_at(Blocks(np.ones(x.size), x, x**2), fringe.theta, displaced=True).loss
+        if _is_fringe(fringe, loss, track):
             theta, error = fringe.cross_fitted()
-            return Recovery(everything, theta, error, True, fringe.sweeps, "fringe")
+            doubts = _moving_vacuum("variance", _swing_of(vacuum, 2) if vacuum is not None else 0)
+            if x.size / 2 - loss < _SINE_MARGIN:  # x is standardised: half its size is no gain
+                doubts += (_UNCONFIRMED,)
+            return Recovery(everything, theta, error, True, fringe.sweeps, "fringe", doubts)
     return _from_signal(track, drive.kept, "ramp", vacuum)
 
 
@@ -87,12 +100,14 @@ def moments_at(x: Floats, theta: Floats) -> Moments:
     return fit_at(Blocks(np.ones(x.size), x, x**2), theta, displaced=True).moments
 
 
-def _is_fringe(fringe: Track, x: Floats, as_drive: Track) -> bool:
-    """A curved monitor is a fringe, unless the signal is better explained by a curved drive."""
+def _is_fringe(fringe: Track, loss: float, as_drive: Track) -> bool:
+    """A curved monitor is a fringe, unless the signal is better explained by a curved drive.
+
+    `loss` is the signal's −ln L at the fringe's phases.
+    """
     if fringe.wave.order != 1 or fringe.cycles < _FEWEST_CYCLES:
         return False
-    loss = fit_at(Blocks(np.ones(x.size), x, x**2), fringe.theta, displaced=True).loss
-    rival = as_drive.fit.cost + (x.size - as_drive.x.size) / 2 + _SINE_MARGIN
+    rival = as_drive.fit.cost + (fringe.x.size - as_drive.x.size) / 2 + _SINE_MARGIN
     return as_drive.evidence < GATE or loss < rival
 
 
@@ -133,7 +148,7 @@ def _against_vacuum(track: Track, vacuum: Floats | None) -> tuple[Doubt, ...]:
     own = moments.means / np.sqrt(moments.variances[0]) if order == 1 else moments.variances
     swing = float(np.hypot(*own[1:]) / (1 if order == 1 else own[0]))
     what = "mean" if order == 1 else "variance"
-    if vacuum is None or vacuum.size < FEWEST_SAMPLES or not np.ptp(vacuum) > 0:
+    if vacuum is None:
         if order == 2 and swing < _RIPPLE:
             raise InputError(
                 f"The variance swings by only ±{swing:.0%}, as it does when the oscillator's power "
@@ -151,11 +166,7 @@ def _against_vacuum(track: Track, vacuum: Floats | None) -> tuple[Doubt, ...]:
             _INVARIANT,
         )
     if ripple:
-        statement = (
-            f"The vacuum record's {what} swings by ±{ripple:.1%} of its noise as the scan runs. "
-            "The signal's presumably does too, and that is not corrected."
-        )
-        return (Doubt("scan-moves-vacuum", statement, concerns=READING),)
+        return _moving_vacuum(what, ripple)
     if order == 2 and swing < _RIPPLE:
         statement = (
             f"The variance swings by only ±{swing:.0%}, which the oscillator's power can cause by "
@@ -164,6 +175,14 @@ def _against_vacuum(track: Track, vacuum: Floats | None) -> tuple[Doubt, ...]:
         )
         return (Doubt("shallow-scan", statement, concerns=READING),)
     return ()
+
+
+def _moving_vacuum(what: str, ripple: float) -> tuple[Doubt, ...]:
+    statement = (
+        f"The vacuum record's {what} swings by ±{ripple:.1%} of its noise as the scan runs. "
+        "The signal's presumably does too, and that is not corrected."
+    )
+    return (Doubt("scan-moves-vacuum", statement, concerns=READING),) if ripple else ()
 
 
 def _swing_of(vacuum: Floats, order: int) -> float:

@@ -78,7 +78,7 @@ class Blocks:
     @property
     def positions(self) -> Floats:
         """The centre of each block."""
-        return (np.arange(self.n.shape[1]) + 0.5) / self.n.shape[1]
+        return np.asarray((np.arange(self.n.shape[1]) + 0.5) / self.n.shape[1])
 
     def scatter(self, mean: Floats | float) -> Floats:
         """Σ(x − mean)² in each block."""

@@ -16,7 +16,7 @@ from homotomo.traces.simulated.heralded import heralded
 from homotomo.traces.simulated.light import Light
 from homotomo.traces.simulated.pairs import pairs
 from homotomo.traces.simulated.pulsed import pulsed
-from homotomo.traces.simulated.scanned import scanned
+from homotomo.traces.simulated.scanned import oversampled, scanned
 
 pytestmark = pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")
 
@@ -106,6 +106,7 @@ def test_files_of_one_segment_and_one_channel_each_are_put_together(tmp_path, ma
         ht.load(tmp_path, traces="segments")
     first = refusal.value.remedies[0].values
     data = ht.load(tmp_path, traces="segments", mode="exponential:30,8", **first)
+    assert len({line.file for line in data.origin.plan}) == 480
     assert (first, len(data)) == ({"x_column": "C1"}, 120)
     assert data.x.mean() == pytest.approx(np.sqrt(2 * 0.7), abs=0.35)
 
@@ -159,13 +160,37 @@ def test_scanned_segments_take_their_monitor_from_another_channel():
     )
 
 
+def test_a_trace_is_offered_the_step_that_it_needs(made):
+    train, smooth = pulsed(2000), oversampled(scanned(20_000).x)
+    for step, record in (
+        ("segments", made.traces),
+        ("pulses", train.trace),
+        ("continuous", smooth),
+    ):
+        with pytest.raises(ht.InputError) as refusal:
+            ht.load(record, vacuum=record)
+        assert refusal.value.remedies[0].values == {"traces": step}
+
+
 def test_scanned_pulses_give_their_phases():
     scan = scanned(20_000, seed=53)
     made = pulsed(20_000, Light(squeezing_db=6), theta=scan.theta, seed=53)
-    data = ht.load(made.trace, vacuum=made.vacuum, traces="pulses", scan=True)
+    source = {"x": made.trace, "ramp": np.interp(np.arange(made.trace.size), made.times, scan.ramp)}
+    data = ht.load(source, vacuum=made.vacuum, traces="pulses", scan=True)
     assert scan.phase_error(data.theta, np.pi) < 0.07
     assert data.origin.phase_ambiguity == "half-turn"
     assert 0.02 < data.origin.phase_error < 0.07
+
+
+def test_the_limits_of_a_scan_reach_the_numbers_and_survive_saving(tmp_path, capsys):
+    scan = scanned(6000, Light(photon=True, squeezing_db=4), turns=1.2, drift=0.1, seed=58)
+    data = ht.load({"x": scan.x, "ramp": scan.ramp}, scan=True)
+    ht.save(path := tmp_path / "scan.homotomo", data)
+    assert main(["reconstruct", str(path)]) == 0
+    report = " ".join(capsys.readouterr().out.split())
+    assert f"phases recovered from the signal (± {data.origin.phase_error:.2g} rad)" in report
+    assert "cannot tell θ from θ + π" in report
+    assert "is in no error bar" in report
 
 
 def test_a_scan_in_a_table_skips_the_time_and_any_missing_rows(tmp_path):

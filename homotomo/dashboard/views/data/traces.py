@@ -22,6 +22,7 @@ from homotomo.reading.raw.mode import weights_csv
 from homotomo.support.arrays import Floats
 
 _HEIGHT = 230
+_LEGEND = {"label_text_font_size": "11px", "padding": 2, "spacing": -6, "margin": 2}
 _DAMAGED = "The saved record of these steps is damaged, so it cannot be drawn."
 _NO_DARK = "Give a dark record to measure the shot-noise clearance."
 _STEPS = {
@@ -38,7 +39,7 @@ class TracePanel:
 
     def __init__(self, store: Store, updater: Updater) -> None:
         self._updater, self._csv = updater, ""
-        self._text, self._gallery = Text(), Gallery(380)
+        self._text, self._gallery = Text(margin=(0, 10)), Gallery(340)
         self._download = button(
             "Download the mode",
             "Save these weights, to give as the mode of another measurement.",
@@ -112,9 +113,8 @@ def _of_traces(raw: Mapping[str, Any], ink: str) -> Iterator[Any]:
         for name, (colour, dash) in styles.items()
         if name != "dark" or name in curves
     ]
-    yield rendered(
-        hv.Overlay(lines), "Variance against time", _HEIGHT, legend_position="right", ylim=(0, None)
-    )
+    look = {"legend_opts": _LEGEND, "ylim": (0, None)}
+    yield rendered(hv.Overlay(lines), "Variance against time", _HEIGHT, **look)
     mode = hv.Curve((step * np.arange(weights.size), weights), axis, "weight").opts(color=ink)
     yield rendered(mode, "Weights of the mode", _HEIGHT, padding=(0, 0.08))
     if "eigenvalues" in raw:
