@@ -1,7 +1,8 @@
 """Prints the measured figures of docs/paper.md: `python -m benchmarks.claims`."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any, SupportsFloat
 
 import numpy as np
 
@@ -36,11 +37,11 @@ def backprojection(kc: float) -> dict[str, object]:
     return {"method": "backprojection", "kc": kc}
 
 
-def show(what: str, values: Iterable[float]) -> None:
-    print(f"{what}: {', '.join(f'{value:.3g}' for value in values)}", flush=True)
+def show(what: str, values: Iterable[SupportsFloat]) -> None:
+    print(f"{what}: {', '.join(f'{float(value):.3g}' for value in values)}", flush=True)
 
 
-def mean_distances(what: str, state: State, J: int, methods: list[object]) -> None:
+def mean_distances(what: str, state: State, J: int, methods: Sequence[Any]) -> None:
     found = ht.studies.distances(state, [J], methods, K=20, seed=0)
     show(f"{what}, J = {J:,}; d_L2", found.l2[:, 0])
     show("  relative standard errors", (found.l2_error / found.l2)[:, 0])
@@ -50,7 +51,8 @@ def mean_distances(what: str, state: State, J: int, methods: list[object]) -> No
 def noiseless(state: State, L: float, N: int, M: int) -> Floats:
     """d_L2 of the exact W cut off at each [N, M]."""
     kept = np.abs(exact_coefficients(state, L, N, M)) ** 2 * term_norms(L, N, M)
-    return np.sqrt(np.maximum(squared_norm(state) - kept.cumsum(axis=0).cumsum(axis=1), 0))
+    left = squared_norm(state) - kept.cumsum(axis=0).cumsum(axis=1)
+    return np.asarray(np.sqrt(np.maximum(left, 0)))
 
 
 def distances() -> None:
@@ -90,11 +92,16 @@ def errors() -> None:
         for seed in range(100):
             origin = Series(state.sample(100_000, seed).summary, L, 0, 0)
             trace = against_radial_order(origin, 0, 0, 50)
-            stops.append(M := stopping_order(trace))
+            M = stopping_order(trace)
+            assert M is not None
+            stops.append(M)
             misses.append((trace.values[M] - state.wigner(0, 0)) / trace.sigma[M])
         show(
             f"{state!r}: stops from, to, and bias in σ_W", (min(stops), max(stops), np.mean(misses))
         )
+
+
+def error_bars() -> None:
     J, methods = 3000, [series(4, 15, 5), backprojection(5)]
     state, points = Superposition(0.6, phase=0.9), [(0, 0), (1, 0.5), (-0.7, 1.2), (1.5, -2)]
     sweep = np.pi * np.sin(np.arange(J) * 0.01)
@@ -122,5 +129,5 @@ def positivity_and_speed() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ht.ResultWarning)
-    for section in (truncation, positivity_and_speed, errors, distances):
+    for section in (truncation, positivity_and_speed, errors, error_bars, distances):
         section()

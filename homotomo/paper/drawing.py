@@ -64,7 +64,8 @@ def _plot(axes: Axes, plot: Plot, title: str) -> None:
 
 
 def _line(axes: Axes, curve: Curve) -> None:
-    colour = tuple(1 - curve.strength * (1 - part) for part in to_rgb(curve.colour))
+    red, green, blue = (1 - curve.strength * (1 - part) for part in to_rgb(curve.colour))
+    colour = red, green, blue
     if curve.error is not None:
         band(axes, curve.x, curve.y, curve.error, colour)
     axes.plot(

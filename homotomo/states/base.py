@@ -104,7 +104,8 @@ class State(Declared):
         """At most `count` rows H with p(x, θ) = Re Σ_d H[d] e^{idθ}, for x symmetric about zero."""
         if self._highest_harmonic == 0:
             return self._turned_marginal(x, np.zeros((1, 1))).astype(np.complex128)
-        half_turn = self._turned_marginal(x, np.arange(count)[:, None] * (math.pi / count))
+        theta = np.arange(count, dtype=np.float64)[:, None] * (math.pi / count)
+        half_turn = self._turned_marginal(x, np.asarray(theta))
         table = np.fft.rfft(np.vstack([half_turn, half_turn[:, ::-1]]), axis=0)[:count] / count
         table[0] /= 2
         return table

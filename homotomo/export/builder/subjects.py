@@ -52,8 +52,9 @@ def subjects(results: Results) -> list[Subject]:
     found, seen = [], Counter[str]()
     targets = dict.fromkeys(filter(None, map(results.target_of, results.estimates)))
     ordered = sorted(targets, key=lambda target: -target.loss)
+    name = "Fitted model" if results.model and results.model.state == results.target else "Target"
     for k, target in enumerate(ordered):
-        title = "Target" if target == results.target else "Target\nbefore the loss"
+        title = name if target == results.target else f"{name}\nbefore the loss"
         found.append(Subject(target, title, "black", _TARGET_DASHES[min(k, 1)]))
     for estimate in results.estimates:
         dashes = _DASHES[seen[estimate.method] % len(_DASHES)]

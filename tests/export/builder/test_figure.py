@@ -92,6 +92,13 @@ def test_a_cat_is_seen_from_its_side(rotation, azimuth):
     assert [axes.azim for axes in panels_of(figure)] == [azimuth] * 2
 
 
+def test_a_fitted_model_is_not_called_a_target():
+    data, estimates = measured()
+    model = ht.fit(data, "coherent", loss=0)
+    results = Results(data, estimates[:1], target=model.state, model=model, points=5)
+    assert panels_of(built_figure(results, Design(("map",))))[0].get_title() == "Fitted model"
+
+
 def test_an_unusable_result_says_so():
     data, _ = measured()
     origin = Origin(warnings=(Doubt("misread", "Misread.", severity=Severity.UNUSABLE),))
