@@ -8,6 +8,7 @@ from homotomo.reading.meaning.interpret import Reading, decoded, interpret
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.raw.reduce import read_raw, steps_wanted
 from homotomo.reading.sources import Source
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 from homotomo.traces.pieces import Progress
 
@@ -34,10 +35,15 @@ def read(
         tables, skipped = decoded(signal, options)
         vacuum_tables, also_skipped = decoded(references, options) if references else ([], [])
         return interpret(tables, options, vacuum_tables, [*skipped, *also_skipped])
-    except ReadError:
-        raise
     except InputError as error:
-        raise ReadError(error.statement, None, *error.remedies) from None
+        preview = error.preview if isinstance(error, ReadError) else None
+        raise ReadError(error.statement, preview, *error.remedies or _way_back(options)) from None
+
+
+def _way_back(options: ReadOptions) -> list[Remedy]:
+    """Files that cannot be reduced may be samples already."""
+    steps = tuple(name for name in ("traces", "scan", "heterodyne") if getattr(options, name))
+    return [Remedy("If they are no such records, read them as samples", drop=steps)] * bool(steps)
 
 
 def _identity(source: Source) -> object:

@@ -259,3 +259,17 @@ def test_a_spectrum_analyser_s_trace_is_named(load, rng):
     assert not refusal(
         load, {"a.csv": files.text(theta, power, top="theta,power\n")}, "noise power"
     )
+
+
+def test_an_offset_that_another_scale_would_remove_puts_the_phases_in_doubt(load, rng):
+    theta = np.linspace(0, np.pi, 10)[:, None] * np.ones(600)
+    x = gaussian(rng, 0, alpha=-0.3 - 1j).draw(theta)
+    given = {f"s{15 * k}.npy": files.npy(row) for k, row in enumerate(x)}
+    load(given, ["phase-unconfirmed"], remove_offset=True)
+    assert_holds(load(given, phase_range="0:180"), x, theta)
+
+
+def test_samples_that_were_called_pairs_have_a_way_back(load):
+    with pytest.raises(ht.InputError) as caught:
+        load({"a.csv": files.text(files.THETA, files.X, top="theta,x\n")}, heterodyne=True)
+    assert [remedy.drop for remedy in caught.value.remedies] == [("heterodyne",)]

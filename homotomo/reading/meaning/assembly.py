@@ -13,6 +13,7 @@ from homotomo.data.subsets import chunks, subsample
 from homotomo.reading import limits
 from homotomo.reading.formats.table import listed
 from homotomo.reading.meaning.differences import differing_files
+from homotomo.reading.meaning.false_offset import warn_of_false_offset
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.meaning.units import RADIANS_IN
@@ -31,6 +32,8 @@ def assembled(plan: Plan) -> Quadratures:
     scale = _calibration(plan)
     x, theta = _pooled(plan, scale)
     _compare_files(plan, x, theta)
+    if theta is not None:
+        warn_of_false_offset(plan, x, theta)
     step, step_warnings = _spread(signal, x, theta)
     tables = list(dict.fromkeys(each.table for each in signal + plan.vacuum))
     notes = [

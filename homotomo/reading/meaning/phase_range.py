@@ -83,6 +83,8 @@ def apply(plan: Plan, text: str) -> None:
     test = ScaleTest(x, theta)
     unit = plan.options.phase_unit or stated.unit or _unit(stated, theta, test)
     plan.signal = [replace(each, unit=stated.unit or unit) for each in signal]
+    if test.span and not test.depends:
+        plan.notes.append("The quadratures do not depend on the range, so they cannot confirm it.")
     if not (
         _margin_in_doubt(plan, stated, unit, count)
         or _end_in_doubt(plan, stated, unit, count, test)

@@ -66,7 +66,7 @@ def judged(theta: Floats, test: ScaleTest, *, named_as_phase: bool) -> Verdict:
     pinned = [unit for unit in fitting if is_pinned(unit, test)]
     if len(pinned) == 1:
         return Verdict(pinned[0], is_shown=True)
-    filled = [unit for unit in fitting if _fills_half_turns(theta * RADIANS_IN[unit])]
+    filled = [unit for unit in fitting if fills_half_turns(theta * RADIANS_IN[unit])]
     return Verdict(filled[0], is_customary=True) if len(filled) == 1 else Verdict(None)
 
 
@@ -91,7 +91,7 @@ def customary_unit(theta: Floats) -> str | None:
         return "rad"
     may_be_radians = not is_whole and (np.ptp(levels) < QUARTER_TURN or values.glides(theta))
     for unit in ("deg", "rad") if may_be_radians else ("deg",):
-        if _fills_half_turns(theta * RADIANS_IN[unit]):
+        if fills_half_turns(theta * RADIANS_IN[unit]):
             return unit
     covers = np.ptp(levels) >= QUARTER_TURN and np.abs(levels).max() <= 360
     return "deg" if covers and not (levels % (3 * _ROUND_DEGREES)).any() else None
@@ -114,14 +114,14 @@ def _unit_within_a_turn(levels: Floats, named_as_phase: bool) -> str | None:
     reach, span, is_whole = np.abs(levels).max(), np.ptp(levels), values.is_whole(levels)
     if reach < _ONE_TURN:
         may_be_pi = reach < _ONE_TURN / math.pi and (
-            not named_as_phase or _fills_half_turns(levels * math.pi)
+            not named_as_phase or fills_half_turns(levels * math.pi)
         )
         return None if is_whole or may_be_pi or span < LEAST_ARC else "rad"
     covers = span >= QUARTER_TURN or (named_as_phase and is_whole)
     return "deg" if covers and reach < math.degrees(_ONE_TURN) else None
 
 
-def _fills_half_turns(theta: Floats) -> bool:
+def fills_half_turns(theta: Floats) -> bool:
     """Whether radians span whole half turns, with or without the last step.
 
     Beyond one turn they must start on a quarter turn too, to rule out chance.

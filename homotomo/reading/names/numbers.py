@@ -25,19 +25,8 @@ _WORD_BEFORE = re.compile(r"([^\W\d_]+)[\W_]*$")
 _NO_UNITS = PHASE | QUADRATURE | SIGNAL | {"d", "data", "run", "scan", "part", "rep", "ch", "trace"}
 _OTHER_QUANTITIES = {
     *("power", "pump", "pwr", "temp", "temperature", "delay", "freq", "frequency", "detuning"),
-    *(
-        "gain",
-        "current",
-        "voltage",
-        "volt",
-        "v",
-        "bias",
-        "att",
-        "attenuation",
-        "loss",
-        "piezo",
-        "pzt",
-    ),
+    *("gain", "current", "voltage", "volt", "v", "bias", "att", "attenuation", "loss"),
+    *("piezo", "pzt", "dac"),
 }
 QUARTER_TURN = 85  # degrees, with some slack: phases that cover less determine no state
 _MOST_OF_A_HALF_TURN = 120  # degrees; other settings often run to 100
