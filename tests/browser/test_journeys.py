@@ -27,7 +27,7 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     visitor.sees("The top of <i>&quad_")
     visitor.upload("Upload a vacuum record", vacuum)
     visitor.sees("The mean has a constant offset")
-    visitor.press("Remove the offset")
+    visitor.press("Subtract it")
     visitor.misses("The mean has a constant offset")
 
     data = ht.load(files, vacuum=vacuum, remove_offset=True)

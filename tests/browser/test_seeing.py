@@ -69,6 +69,9 @@ def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
     visitor.press("Close the lesson")
     visitor.control("slider", "Photon weight").wait_for()
     in_sight(visitor, visitor.control("slider", "Photon weight"))
+    visitor.open_tab("Numbers")  # the tab with the most boxes side by side
+    visitor.sees("Fit to the data")
+    assert page.locator(".main-scroll").evaluate("(box) => box.scrollWidth") <= 390
 
 
 def test_back_undoes_one_change_at_a_time_and_forward_redoes_it(visit):

@@ -28,7 +28,7 @@ from homotomo.support.validation import InputError
 _SIZES = (2000, 5000, 12_500, 32_000, 80_000)
 _STALE = "These results are for earlier samples or settings. Run the study again."
 _ABOUT_SCATTER = {
-    True: "Monte Carlo: the experiment is repeated K times at the settings on the left.",
+    True: "Monte Carlo: the experiment is repeated K times at the present settings.",
     False: "Bootstrap: the measurement is resampled K times, each fixed phase on its own.",
 }
 _ABOUT_DISTANCE = {

@@ -69,7 +69,7 @@ class Bridge(hooks.Component):
 
     presenting = param.Boolean(False)
 
-    script = hooks.CLIP_SCRIPT + "".join(
+    script = hooks.PAGE_SCRIPT + "".join(
         asset_text(f"web/{name}.js") for name in ("copy", "history", "pointing", "bridge")
     )
     css = asset_text("web/bridge.css")

@@ -41,26 +41,31 @@ def grid_of(*cells: Any, least: int, most: str = "1fr", **styles: str) -> Any:
     """Cells side by side, wrapping when they would be narrower than `least` pixels."""
     columns = f"repeat(auto-fit, minmax(min({least}px, 100%), {most}))"
     layout = {"display": "grid", "grid-template-columns": columns, "gap": "4px 8px"}
-    return pn.Column(
-        *cells,
-        sizing_mode="stretch_width",
-        margin=0,
-        styles=layout | styles,
-        stylesheets=[_NO_SPARE_CELL],
-    )
+    grid = stack(*cells, styles=layout | styles, stylesheets=[_NO_SPARE_CELL])
+
+    def follow(event: Any) -> None:  # a `display` among the styles wins over Bokeh's own
+        grid.styles = grid.styles | {"display": "grid" if event.new else "none"}
+
+    grid.param.watch(follow, "visible")
+    return grid
 
 
 def stack(*items: Any, **options: Any) -> Any:
-    return pn.Column(*items, **{"sizing_mode": "stretch_width", "margin": 0} | options)
+    """Items one under another."""
+    return pn.Column(*items, **_fluid(options))
 
 
 def row(*items: Any, **options: Any) -> Any:
-    """Items in a line that wraps. Panel keeps room for all fixed widths; `grid_of` does not."""
-    styles = {"flex-wrap": "wrap"}
+    """Items in a line that wraps."""
     for item in items:
         item.align = ("start", "center")
-    defaults = {"sizing_mode": "stretch_width", "margin": 0, "styles": styles}
-    return pn.Row(*items, **defaults | options)
+    return pn.Row(*items, **_fluid({"styles": {"flex-wrap": "wrap"}} | options))
+
+
+def _fluid(options: dict[str, Any]) -> dict[str, Any]:
+    """Panel adds up the fixed widths within a layout, which would push the page off a phone."""
+    styles = {"min-width": "0"} | options.get("styles", {})
+    return {"sizing_mode": "stretch_width", "margin": 0} | options | {"styles": styles}
 
 
 def blank(x_label: str, y_label: str, **options: Any) -> Any:

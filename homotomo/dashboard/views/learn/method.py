@@ -8,6 +8,7 @@ import numpy as np
 from bokeh import models
 
 from homotomo.analysis.distances import target_grid
+from homotomo.analysis.framing import frame_of_state
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.runtime.parts import Part, direct
@@ -100,12 +101,8 @@ class Projection:
         self._arrow.data = dict(result["tip"])
 
 
-def _extent(state: State) -> float:
-    return float(np.ceil(state.reach))
-
-
 def _state_map(state: State, dark: bool) -> tuple[dict[str, Any], float, float, float, bool]:
-    extent = _extent(state)
+    extent = frame_of_state(state)
     values = target_grid(state, extent, 201)
     marginals = state.marginal(centred_axis(extent, 201), np.linspace(0, np.pi, 25)[:, None])
     columns = plots.Image.of(values, (-extent, extent), (-extent, extent))
@@ -113,7 +110,7 @@ def _state_map(state: State, dark: bool) -> tuple[dict[str, Any], float, float, 
 
 
 def _projection(state: State, degrees: int, seed: int) -> dict[str, Any]:
-    theta, extent = np.radians(degrees), _extent(state)
+    theta, extent = np.radians(degrees), frame_of_state(state)
     x, along = centred_axis(extent, 301), np.exp(1j * theta)
     counts, edges = np.histogram(state.sample(_SHOTS, seed, [theta]).x, 60, (-extent, extent))
     lines = along * extent * (np.linspace(-0.8, 0.8, 9)[:, None] + np.array([-2j, 2j]))
