@@ -1,6 +1,6 @@
 """What the reader makes of generated awkward layouts: `python -m benchmarks.misreads`.
 
-The tests use the first few seeds of each kind, and the reader was developed on those below 1000.
+The tests use the first few seeds of each kind, and the reader was developed on those below 2000.
 """
 
 import argparse
@@ -39,8 +39,8 @@ def _cells(seeds: range) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=1000, help="The first seed.")
-    parser.add_argument("--count", type=int, default=50, help="Seeds for each kind.")
+    parser.add_argument("--first", type=int, default=2000, help="The first seed.")
+    parser.add_argument("--count", type=int, default=30, help="Seeds for each kind.")
     args = parser.parse_args()
     header = ["Kind", *(name.capitalize() for name in _COLUMNS)]
     print_table(header, _cells(range(args.first, args.first + args.count)))

@@ -10,7 +10,7 @@ from homotomo.data.profile import phases_of
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.steps import find_step
 from homotomo.data.subsets import subsample
-from homotomo.support.doubts import Doubt, Remedy, Severity
+from homotomo.support.doubts import Doubt, Remedy, Severity, as_doubts
 from homotomo.support.text import plus_minus
 
 _LARGEST_NOISE = 150.0  # √(A² − B² − C²) is n + 1/2 for a thermal or a Fock state
@@ -74,12 +74,14 @@ def offset_fault(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     offset, error = offset_of(data, mean)
     if not mean.has_constant or abs(offset) <= max(SIGMAS * error, _LEAST_OFFSET):
         return []
+    found = f"The mean has a constant offset of {plus_minus(offset, error)}"
+    if any(doubt.code == "short-scan" for doubt in as_doubts(data.origin.warnings)):
+        return [Doubt("offset", f"{found}, which so short a scan cannot tell from wrong phases.")]
     return [
         Doubt(
             "offset",
-            f"The mean has a constant offset of {plus_minus(offset, error)}, the same at every "
-            "phase. No state gives that, so it probably comes from the detector, and it distorts "
-            "W.",
+            f"{found}, the same at every phase. No state gives that, so it probably comes from the "
+            "detector, and it distorts W.",
             Remedy("Subtract it on reading the files", {"remove_offset": True}),
         )
     ]

@@ -32,3 +32,8 @@ def test_the_judge_sees_a_mirror_and_a_wrong_scale(changes):
     made = Case({"a.npy": files.npy(np.c_[files.THETA, files.X])}, files.X, files.THETA)
     assert attempt(made, {}).outcome == Outcome.RIGHT
     assert attempt(replace(made, **changes), {}).outcome == Outcome.SILENT
+
+
+def test_a_short_scan_is_not_told_to_subtract_what_looks_like_an_offset():
+    made = case("other_drives", 1021)
+    assert explored(made, attempt(made, {})) == (True, [])

@@ -32,7 +32,7 @@ class PlanTable:
             for line in _under_their_files(lines)[:_MOST_ROWS]
         ]
         count = sum(not line.column for line in lines)
-        first = f"{count:,} files, and their columns" if count > 1 else "File or column"
+        first = f"{count:,} files" if count > 1 else "File or column"
         head = tag("tr", *(tag("th", name) for name in (first, "Role", "Evidence", "")))
         hidden = len(lines) - len(rows)
         more = hint(f"There are {hidden:,} more lines.") if hidden else ""
