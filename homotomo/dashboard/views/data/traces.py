@@ -22,7 +22,7 @@ from homotomo.reading.raw.mode import weights_csv
 from homotomo.support.arrays import Floats
 
 _HEIGHT = 230
-_LEGEND = {"label_text_font_size": "11px", "padding": 2, "spacing": -6, "margin": 2}
+_LEGEND = {"padding": 2, "spacing": -6, "margin": 2}
 _DAMAGED = "The saved record of these steps is damaged, so it cannot be drawn."
 _NO_DARK = "Give a dark record to measure the shot-noise clearance."
 _STEPS = {
