@@ -64,7 +64,7 @@ def gathered(found: Sorted, options: ReadOptions) -> Gathered:
         parts,
         detector,
         listed(vacuum or [f'"{c.name}" in {p.record.name}' for p in parts for c in p.vacuum], 3),
-        found.files,
+        [*(record.file for record in found.signal), *found.files],  # the first names the whole
         [*found.plan, *(line for each in parts for line in each.plan)],
         [str(each) for each in (*found.skipped, *(s for record in every for s in record.skipped))],
         [doubt.headed(record.name) for record in every for doubt in as_doubts(record.warnings)],

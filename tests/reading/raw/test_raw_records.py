@@ -9,7 +9,7 @@ import pytest
 import homotomo as ht
 from homotomo.cli import main
 from homotomo.export import snippet
-from homotomo.reading import ReadOptions, read
+from homotomo.reading import ReadOptions, names, read
 from homotomo.reading.formats.lecroy import trc_bytes
 from homotomo.reading.raw.examples import EXAMPLES
 from homotomo.traces.simulated.heralded import heralded
@@ -269,8 +269,9 @@ def test_odd_arrays_give_samples_or_a_refusal_and_nothing_else():
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_each_example_reads_with_nothing_doubtful(key):
     shares, example = [], EXAMPLES[key]
-    data = read(example.files(), ReadOptions(**example.options), progress=shares.append).data
+    data = read(example.files()[::-1], ReadOptions(**example.options), progress=shares.append).data
     assert all(doubt.severity == "noted" for doubt in data.origin.warnings)
     assert len(json.dumps(data.origin.raw, allow_nan=False)) < 100_000
     assert shares == sorted(shares)
+    assert not {"dark", "vacuum"} & set(names.words(data.origin.files[0]))
     assert "traces" not in example.options or shares[-1] > 0.9
