@@ -31,7 +31,10 @@ _QUANTITIES = {"W": "Power", "V": "Voltage", "A": "Current", "z": "Frequency", "
 
 
 class Trend(NamedTuple):
-    """The points of one number against what was swept, with their errors."""
+    """The points of one number against what was swept, with their errors.
+
+    If nothing is known to be swept, `x` counts the runs, and `names` has the name of each.
+    """
 
     key: str
     x: list[float]
@@ -39,12 +42,14 @@ class Trend(NamedTuple):
     error: list[float]
     x_label: str
     y_label: str
+    names: list[str]
 
     def figure(self, format: str, colour: str = "black") -> bytes:
         """The plot as a "png", "svg" or "pdf" file."""
         from homotomo.export.trend import trend_bytes  # matplotlib loads only to draw
 
-        return trend_bytes(self.x, self.y, self.error, self.x_label, self.y_label, format, colour)
+        x = self.names or self.x
+        return trend_bytes(x, self.y, self.error, self.x_label, self.y_label, format, colour)
 
 
 @dataclass(frozen=True)
@@ -115,15 +120,15 @@ class Comparison:
 
     def cells(self) -> list[list[str]]:
         """The header, then each row, as people read them."""
-        header = ["Run", self.unit or "Quantity", "Samples", *map(NUMBERS.__getitem__, self.keys)]
-        return [[*header, "Settings", "Status"]] + [
+        header = ["Run", "Status", self.unit or "Quantity", "Samples"]
+        return [[*header, *map(NUMBERS.__getitem__, self.keys), "Settings"]] + [
             [
                 one_line(row.name),
+                row.status or "ok",
                 UNKNOWN if row.quantity is None else f"{row.quantity:.10g}",
                 f"{row.samples:,}" if row.samples else UNKNOWN,
                 *(_shown(row.numbers.get(key)) for key in self.keys),
                 settings_text(row.settings),
-                row.status,
             ]
             for row in self.rows
         ]
@@ -141,7 +146,8 @@ class Comparison:
         x, y, error = ([point[column] for point in points] for column in range(3))
         x_label = "Run" if counted else _QUANTITIES.get(self.unit[-1:], "Quantity")
         x_label += f" ({self.unit})" * bool(self.unit)
-        return Trend(key, x, y, error, x_label, _AXES.get(key, NUMBERS[key]))
+        names = [self.rows[int(count) - 1].name for count in x] if counted else []
+        return Trend(key, x, y, error, x_label, _AXES.get(key, NUMBERS[key]), names)
 
     def records(self, spell: Spelling) -> list[dict[str, Any]]:
         """Each row as JSON data, with None for a number that is not known."""

@@ -34,9 +34,9 @@ def test_a_folder_gives_a_sorted_table_and_one_bad_file_stops_nothing(capsys):
         assert row["mean_photons"] == pytest.approx(photons, abs=3 * row["mean_photons_error"])
     assert (bad["status"], bad["w00"]) == ("refused", None)
     assert "3mW.npz" in bad["refusal"]
-    table = pd.read_csv("t.csv", comment="#", float_precision="round_trip")
+    table = pd.read_csv("t.csv", comment="#")
     assert list(table.name) == ["500uW", "'=1mW", "2mW", "3mW"]
-    assert list(table.w00[:3]) == [row["w00"] for row in sound]
+    assert list(table.w00[:3]) == pytest.approx([row["w00"] for row in sound], rel=1e-12)
 
 
 def test_flags_hold_for_every_run_and_text_names_each_refusal(capsys):

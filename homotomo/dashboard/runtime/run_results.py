@@ -40,7 +40,7 @@ async def measured(run: Run, say: Callable[[str], None]) -> Measurement:
     """The samples of a run. Every failure is an `InputError`."""
 
     def read() -> Measurement:
-        return workers.DATA.processes.submit(measure, files_of(run)).result()
+        return workers.DATA.from_process(measure, files_of(run))
 
     if run.key in _measurements:
         return await workers.DATA.in_thread(_measurements.get, run.key, read)

@@ -65,7 +65,7 @@ def trend_buttons(comparison: Comparison, trend: Trend) -> Html:
     downloads = (
         action(suffix.upper(), f"download {suffix}", f"{what}, as a .{suffix} file.")
         for suffix, what in _FORMATS.items()
-        if trend.x or suffix == "csv"
+        if len(trend.x) > 1 or suffix == "csv"
     )
     return tag("div", tag("div", *numbers, kind="segments"), *downloads, kind="buttons")
 

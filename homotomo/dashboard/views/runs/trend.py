@@ -27,7 +27,8 @@ class TrendPlot:
 
     def show(self, trend: Trend, colour: str) -> None:
         x, y, error = np.array(trend.x), np.array(trend.y), np.nan_to_num(trend.error)
-        plots.reveal(self.panel, bool(x.size))
+        plots.reveal(self.panel, x.size > 1)
+        self._plot.xaxis.ticker.min_interval = 1 if trend.names else 0
         self._source.data = {"x": x, "y": y, "low": y - error, "high": y + error}
         self._bars.line_color = self._dots.fill_color = colour
         self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = trend.x_label, trend.y_label
