@@ -128,9 +128,9 @@ export function render({ model }) {
   if (model.zone) {
     const heading = Object.assign(document.createElement("b"), { textContent: label })
     const files = picker("choose files", `${label}. Choose files`, false, upload)
-    const folder = picker("choose a folder", `${label}. Choose a folder`, true, upload)
+    const folder = picker("a folder", `${label}. Choose a folder`, true, upload)
     const line = document.createElement("div")
-    line.append("Drop files or folders here, ", files, " or ", folder)
+    line.append("or ", files, ", or ", folder)
     target.append(heading, line)
   } else {
     target.append(picker(label, `${label}. ${tooltip}`, model.folder, upload))

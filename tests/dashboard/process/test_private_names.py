@@ -12,10 +12,11 @@ from homotomo.dashboard.process.assets import ASSETS
 
 PACKAGE = Path(homotomo.__file__).parent
 WEB = ("panel", "panel_material_ui", "bokeh", "tornado")
+PUBLIC = ("_", "_replace", "_asdict", "_fields")  # a named tuple's
 
 
 def private(name):
-    return name.startswith("_") and not name.startswith("__") and name != "_"
+    return name.startswith("_") and not name.startswith("__") and name not in PUBLIC
 
 
 def private_uses(path):
