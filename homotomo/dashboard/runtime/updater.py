@@ -63,7 +63,6 @@ class Updater:
         self._activities: dict[str, str] = {}
         store.param.watch(self.wake, [name for name in store.param if name != "name"])
         store.settings.param.watch(self._moved, list(NAMES))
-        pn.state.onload(lambda: self.spawn(self._expire_once_left()))
         if self._document is not None:  # so the setting is this page's own
             pn.config.exception_handler = partial(_report_to, weakref.ref(self))
 
@@ -164,13 +163,6 @@ class Updater:
                 self.spawn(self.apply(show))
 
         return say
-
-    async def _expire_once_left(self) -> None:
-        """Bokeh would keep a closed page for as long as it waits for a new one to connect."""
-        while self.connected:
-            await asyncio.sleep(1)
-        if context := self._document.session_context:
-            context.session.request_expiration()
 
     async def _run(self, lane: Lane) -> None:
         woken = self._woken[lane]

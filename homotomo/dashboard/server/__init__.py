@@ -164,6 +164,11 @@ class _Application(BokehTornado):  # type: ignore[misc]
             return self.get_handler_delegate(request, _Refusal, {"status": 403, "reason": reason})
         return super().find_handler(request, **options)
 
+    def client_lost(self, connection: Any) -> None:
+        """Bokeh would keep a closed page for as long as it waits for a new one to connect."""
+        connection.session.request_expiration()
+        super().client_lost(connection)
+
 
 class _Refusal(RequestHandler):
     def initialize(self, status: int, reason: str) -> None:
