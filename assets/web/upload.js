@@ -26,12 +26,13 @@ async function dropped(transfer, most) {
 }
 
 // Whether the piece got through. A proxy may refuse a body of this size, for one.
-function put(url, piece, progress) {
+function put(url, piece, signal, progress) {
   return settled((done) => {
     const request = new XMLHttpRequest()
     request.open("PUT", url)
     request.upload.onprogress = (event) => progress(event.loaded)
     request.onloadend = () => done(request.status == 204)
+    signal.onabort = () => request.abort()
     request.send(piece)
   })
 }
@@ -82,7 +83,8 @@ export function render({ model }) {
 
   let current = null
   async function upload(find) {
-    const mine = (current = {})
+    current?.abort()
+    const mine = (current = new AbortController())
     const show = (sent, size) => {
       if (current != mine) return
       bar.value = sent / size
@@ -98,10 +100,11 @@ export function render({ model }) {
       let { url, piece } = await ask("begin", { files: files.map(([path, f]) => [path, f.size]) })
       for (let offset = 0; offset < whole.size && current == mine; ) {
         const part = whole.slice(offset, offset + (url ? piece : SOCKET_PIECE))
+        const progress = (bytes) => show(offset + bytes, whole.size)
         if (!url) {
           const bytes = await base64(part)
           if (current == mine) await ask("piece", { offset, bytes })
-        } else if (!(await put(`${url}?offset=${offset}`, part, (n) => show(offset + n, whole.size)))) {
+        } else if (!(await put(`${url}?offset=${offset}`, part, mine.signal, progress))) {
           url = null
           continue
         }
@@ -117,6 +120,7 @@ export function render({ model }) {
     if (current == mine) row.hidden = true
   }
   cancel.addEventListener("click", () => {
+    current?.abort()
     current = null
     row.hidden = true
     ask("cancel")
