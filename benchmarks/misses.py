@@ -7,10 +7,11 @@ has a state of its own, drawn at random. The thresholds were chosen on those of 
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from benchmarks.report import Row
 from homotomo import states
@@ -21,7 +22,7 @@ from homotomo.methods.estimate import Estimate, default_extent
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.estimate import MAX_M, Series
 from homotomo.states import State
-from homotomo.support.arrays import Complexes, Floats
+from homotomo.support.arrays import Floats
 
 FIRST_SEED = 50_000
 PHASES = 3, 4, 5, 6, 7, 8, 10, 12, 16, 24
@@ -50,7 +51,7 @@ class Trial(NamedTuple):
         return self.floor >= MUCH and "too-few-phases" not in self.codes
 
 
-def _pure(ket: Complexes) -> State:
+def _pure(ket: NDArray[Any]) -> State:
     return states.from_density_matrix(np.outer(ket, ket.conj()) / np.vdot(ket, ket))
 
 

@@ -86,7 +86,7 @@ def _blur(estimate: Estimate, recommended: Estimate) -> _Miss | None:
         return None if _miss(recommended) else Reference(axis, grid.values, grid.sigma, False)
 
     finer = estimate.summary.cache.get(("recommended map", estimate.method), sound_map)
-    return finer and _miss(estimate, finer)
+    return None if finer is None else _miss(estimate, finer)
 
 
 def _miss(estimate: Estimate, best: Reference | None = None) -> _Miss | None:

@@ -96,7 +96,8 @@ class Scoring:
         def penalty(rho: Complexes, _: Indices) -> tuple[Floats, Complexes]:
             depths = np.maximum(-overlap(parities, rho[:, None]), 0)
             pull = total * _STIFFNESS * depths
-            return -np.sum(pull * depths, axis=1) / 2, np.tensordot(pull, parities, 1)
+            gradient = np.asarray(np.tensordot(pull, parities, 1), np.complex128)
+            return -np.sum(pull * depths, axis=1) / 2, gradient
 
         cells, fitted = self._cells(self._own, dim, calibration), _positive(self._fitted)
         start = full_rank(self._start, total**-0.5)
