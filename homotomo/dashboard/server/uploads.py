@@ -6,6 +6,7 @@ from homotomo.dashboard.process import transfers, workers
 from homotomo.support.validation import InputError
 
 ROUTE = "upload"
+_TAKEN, _NOT_TAKEN = 204, 205  # a piece may cross its upload's cancelling, which is no error
 
 
 class PieceHandler(AuthRequestHandler):  # type: ignore[misc]
@@ -16,10 +17,10 @@ class PieceHandler(AuthRequestHandler):  # type: ignore[misc]
         if not self.current_user:
             self.set_status(403)
         elif transfer is None or not offset.isdecimal():
-            self.set_status(404)
+            self.set_status(_NOT_TAKEN)
         else:
             try:
                 await workers.run(workers.DISK, transfer.write, int(offset), self.request.body)
-                self.set_status(204)
+                self.set_status(_TAKEN)
             except InputError:
-                self.set_status(409)
+                self.set_status(_NOT_TAKEN)
