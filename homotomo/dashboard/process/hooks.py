@@ -88,7 +88,7 @@ try {
   if (!page.is_idle) document.head.append(cover)
 } catch {}
 """
-PAGE_SCRIPT = CLIP_SCRIPT = _CLIP_SCRIPT + _RESIZE_SCRIPT + _REFIT_SCRIPT + _OPENING_SCRIPT
+PAGE_SCRIPT = _CLIP_SCRIPT + _RESIZE_SCRIPT + _REFIT_SCRIPT + _OPENING_SCRIPT
 """For one of the page's components to begin with, which runs it before anything is drawn."""
 _LAYOUT_SCRIPT = "setTimeout(() => Bokeh.index?.find_one?.(plot)?.request_layout?.())"
 # The frame's spinner has the whole veiled window drawn again in every frame.
