@@ -35,8 +35,8 @@ def rows() -> Iterator[Row]:
 
         def send() -> None:
             visitor.upload("Upload files", path)
-            visitor.sees("of 1,000 MB")
-            visitor.misses("of 1,000 MB")
+            visitor.sees(progress := f"of {path.stat().st_size / 1e6:,.0f} MB")
+            visitor.misses(progress)
 
         def read_and_keep() -> None:
             visitor.sees(f"{_SAMPLES:,} samples")
