@@ -58,7 +58,7 @@ def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
     miss = _miss(estimate) or _blur(estimate, recommended)
     if miss is None:
         return _suspected(estimate)
-    cure = summary.cache.get(("cure", estimate.method), lambda: _cure(recommended))
+    cure = summary.fits.get(("cure", estimate.method), lambda: _cure(recommended))
     if cure is not None and _coarser(estimate, cure):
         return (_orders_too_low(estimate, miss, _raising(estimate, cure)),)
     if summary.phases.max_order >= MAX_N or summary.phases.kind == "invariant":

@@ -85,7 +85,7 @@ def negativity(summary: Summary, data: Quadratures | None = None) -> Negativity:
     origin = data.origin if data else Origin()
     found = (*as_doubts(origin.warnings), *faults(data)) if data else ()
     key = "negativity", data is None, origin.scale_error, origin.offset_error, found
-    return summary.cache.get(key, lambda: _verdict(summary, data, origin, found))
+    return summary.fits.get(key, lambda: _verdict(summary, data, origin, found))
 
 
 def _verdict(

@@ -105,7 +105,7 @@ def reference(summary: Summary) -> Reference:
         framed = _framed_map(summary, fit.cutoff // 2) if slow else None
         return framed or fitted_map(fit, 1 - summary.efficiency)
 
-    return summary.cache.get("reference", compute)
+    return summary.fits.get("reference", compute)
 
 
 def usable_fit(summary: Summary) -> MaxLik | None:

@@ -7,7 +7,7 @@ from homotomo.support.arrays import Complexes, Floats, Indices, frozen
 from homotomo.support.cache import MEGABYTE, Cache, cached_property
 from homotomo.support.doubts import Doubt
 
-_CACHE_BYTES = 8 * MEGABYTE
+_CACHE_BYTES, _FITS_BYTES = 8 * MEGABYTE, 4 * MEGABYTE
 # At most this many samples, or this share, can be outliers; and none among very few samples.
 _OUTLIERS, _OUTLIER_SHARE, _FEWEST_WITH_OUTLIERS = 3, 0.002, 100
 # A gap sets samples apart if it is this share of the tail's length, or else this wide. The gap is
@@ -27,6 +27,7 @@ class Summary:
         warnings: doubts that arose in binning, those about the phases included.
         efficiency: as in `Origin`. The likelihood corrects for it, and linear methods cannot.
         cache: for small tables derived from this summary, which go when it goes.
+        fits: likewise for results that take seconds, where no large table can evict them.
     """
 
     def __init__(
@@ -41,12 +42,12 @@ class Summary:
         self.samples = round(float(phases.sizes.sum()))
         self.warnings = warnings + phases.warnings
         self.efficiency = efficiency
-        self.cache = Cache(_CACHE_BYTES)
+        self.cache, self.fits = Cache(_CACHE_BYTES), Cache(_FITS_BYTES)
 
     @property
     def nbytes(self) -> int:
         """The most memory this summary holds."""
-        return self.counts.nbytes + self.by_stratum.nbytes + _CACHE_BYTES
+        return self.counts.nbytes + self.by_stratum.nbytes + _CACHE_BYTES + _FITS_BYTES
 
     @cached_property
     def by_stratum(self) -> Floats:

@@ -114,6 +114,14 @@ def test_a_simulation_has_one_verdict_from_its_samples_and_from_its_summary():
     assert verdict_of(data) == negativity(data.summary)
 
 
+def test_large_tables_do_not_evict_the_verdict():
+    summary = ht.states.Fock(1).sample(1000, 0, 4).summary
+    first = negativity(summary)
+    for key in range(20):
+        summary.cache.get(key, lambda: np.zeros(2**17))
+    assert negativity(summary) is first
+
+
 def test_heterodyne_shots_are_judged_before_their_added_vacuum():
     found = verdict_of(heterodyned(0.9, 30_000, 0))
     assert found.significant

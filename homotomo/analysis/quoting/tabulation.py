@@ -78,8 +78,8 @@ class Tabulation:
         intervals &= self.usable and not self._refusal
         slow = estimate.linear and chosen_cutoff(estimate.summary) > _QUICK_CUTOFF
         self.left_out, intervals = intervals and slow, intervals and not slow
-        if intervals and self._key in estimate.summary.cache:
-            self._ends = estimate.summary.cache.get(self._key, self._worked_out)
+        if intervals and self._key in estimate.summary.fits:
+            self._ends = estimate.summary.fits.get(self._key, self._worked_out)
         elif intervals:
             self._intervals = self._begun()
             self._work.append(self._intervals)
@@ -101,7 +101,7 @@ class Tabulation:
                     raise
                 self._refusal, self._intervals, self._work = refusal, None, self._work[:-1]
         if self._intervals is not None and self._intervals.ready:
-            self._ends = self._estimate.summary.cache.get(self._key, self._worked_out)
+            self._ends = self._estimate.summary.fits.get(self._key, self._worked_out)
         self.done = self.total - sum(work.total - work.done for work in self._work)
         return self.ready
 
