@@ -93,7 +93,7 @@ def misfit_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
     if estimate.linear and not within_reach(estimate.summary):
         return ()
     key = ("misfit", *(() if estimate.linear else estimate.arguments.items()))
-    return estimate.summary.cache.get(key, lambda: goodness_of_fit(estimate).warnings)
+    return estimate.summary.fits.get(key, lambda: goodness_of_fit(estimate).warnings)
 
 
 def _verdict(estimate: MaxLik, chi_square: float, freedom: int) -> Doubt:

@@ -116,7 +116,7 @@ class MaxLik(Estimate):
             cutoff = whole_number("cutoff", cutoff, 1, MAX_CUTOFF)
         fit = partial(self._fitted, cutoff, start)
         key = "maxlik", cutoff, self.efficiency, self._gap_asked
-        self.rho, self.gap, self.steps = summary.cache.get(key, fit) if start is None else fit()
+        self.rho, self.gap, self.steps = summary.fits.get(key, fit) if start is None else fit()
         self.cutoff = len(self.rho) - 1
         measure = partial(_replicas, summary, self.rho, self.efficiency, self.limit)
         self.replicas = Replicas(measure, summary.samples)
