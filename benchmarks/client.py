@@ -14,7 +14,7 @@ from tornado.websocket import websocket_connect
 
 _PATIENCE = 300  # seconds
 _MOST_AT_ONCE = 100
-_VERDICT = re.compile("Negativity (is|cannot)|No significant negativity")
+_VERDICT = "Negativity (is|cannot)|No significant negativity"
 
 
 class Client:
@@ -62,8 +62,12 @@ class Client:
 
     async def judged(self) -> None:
         """Wait for the verdict on negativity, the last of a page's first work."""
+        await self.sees(_VERDICT)
+
+    async def sees(self, pattern: str) -> None:
+        """Wait until the page has shown a text that matches."""
         async with asyncio.timeout(_PATIENCE):
-            while not any(_VERDICT.search(text) for text in self.texts):
+            while not any(re.search(pattern, text) for text in self.texts):
                 await asyncio.sleep(0.1)
 
     def close(self) -> None:

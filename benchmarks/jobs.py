@@ -66,7 +66,7 @@ async def _beside_each(server: driver.Server) -> list[Row]:
     for job in _JOBS:
         page = await Client.open(server.port, job.query)
         busy.append(p95((await asyncio.gather(trips(STEPS), prod(job, page)))[0]))
-        assert any(job.sign in text for text in page.texts), f"{job.name} never ran"
+        await page.sees(job.sign)
         page.close()
         await asyncio.to_thread(server.wait_until_idle)
         alone += await trips(_ALONE_STEPS)
