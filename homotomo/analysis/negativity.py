@@ -33,6 +33,7 @@ _ROUNDING = 1e-9
 _OBSTACLES = {
     "correlated": "from correlated samples",
     "correlated-pairs": "from correlated samples",
+    "repeated": "from samples that repeat",
     "unrecorded-scan": "from a scan without its phases",
     "impossible-scale": "on a scale that no state can have",
     "uncalibrated": "from uncalibrated values",

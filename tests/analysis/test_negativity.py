@@ -134,6 +134,7 @@ def test_heterodyne_shots_are_judged_before_their_added_vacuum():
     ("spoil", "obstacle"),
     [
         (lambda x, theta: (np.repeat(x, 3), np.repeat(theta, 3)), "from correlated samples"),
+        (lambda x, theta: (np.tile(x, 3), np.tile(theta, 3)), "from samples that repeat"),
         (lambda x, theta: (0.5 * x, theta), "on a scale that no state can have"),
         (lambda x, theta: (x[:150], theta[:150]), "from fewer than 200 samples"),
     ],

@@ -114,3 +114,17 @@ def test_scan_declared_invariant_is_recognised(turns):
     x = states.Squeezed(6).sample(J, 0, 2 * np.pi * turns * TIME).x
     assert "without recorded phases" in said(x, None, phase_invariant=True)[0]
     assert said(states.Fock(1).sample(J, 0).x, None, phase_invariant=True) == ()
+
+
+@pytest.mark.parametrize("step", [0, 0.3])
+@pytest.mark.parametrize(("fresh", "percent"), [(J, None), (J * 4 // 5, 20), (J // 20, 95)])
+def test_a_stretch_read_twice_is_found_and_a_coarse_digitiser_is_not(fresh, percent, step):
+    x = np.round(X / step) * step if step else X
+    doubts = said(np.resize(x[:fresh], J), np.resize(THETA[:fresh], J))
+    shares = [int(doubt.split()[1]) for doubt in doubts if doubt.code == "repeated"]
+    assert shares == pytest.approx([percent] if percent else [], abs=2)
+
+
+def test_sorted_values_are_not_copies():
+    x = np.sort(np.round(X, 1))
+    assert "repeated" not in [doubt.code for doubt in said(x)]

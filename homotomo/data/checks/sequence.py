@@ -1,4 +1,4 @@
-"""Faults that show in the order of the samples: correlation, an unrecorded scan, and drift."""
+"""Faults that show in the order of the samples: repeats, correlation, a scan, and drift."""
 
 import math
 
@@ -8,6 +8,7 @@ from homotomo.data.checks.residuals import INSPECTED, SIGMAS, residuals
 from homotomo.data.harmonics import Harmonic, waves
 from homotomo.data.profile import phases_of
 from homotomo.data.quadratures import Quadratures
+from homotomo.data.subsets import subsample
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import Doubt, Remedy, as_doubts
 
@@ -16,15 +17,36 @@ _SWELLING = 0.03  # the same for their squares, which about 2 dB of scanned sque
 _SLOW_WAVES = 8  # drift is looked for as up to this many half periods over the run
 _DRIFT_SIGMAS = 5.5  # more than `SIGMAS`, since sixteen waves are tried
 _DRIFT = 0.03  # of the noise: a smaller swing hardly blurs W
+_STRETCH = 16  # samples: even a coarse digitiser does not give so many twice by chance
+_STRETCHES = 5000  # compared at most, which finds the share repeated to about 1 %
+_REPEATED = 0.1  # a smaller share of copies understates the errors by under a tenth
 _AVERAGE = Remedy("If it is an oversampled trace, average it in windows", {"traces": "continuous"})
 _RECOVER = Remedy("If the phase was scanned, recover it", {"scan": True}, drop=("phase_invariant",))
 
 
 def sequence_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
-    """Correlation between neighbours, or else drift. Files that differ would pass for either."""
+    """Repeats, and correlation or else drift. Files that differ would pass for the last two."""
     if any(doubt.code == "files-differ" for doubt in as_doubts(data.origin.warnings)):
+        return _repeats(data.x)
+    return _repeats(data.x) + (_correlation(data, mean) or _drift(*residuals(data, mean), data))
+
+
+def _repeats(x: Floats) -> list[Doubt]:
+    """Stretches that occur twice. Those compared start at the highest values, as any copy does."""
+    least = np.quantile(subsample(x, INSPECTED), max(1 - _STRETCHES / x.size, 0.5))
+    starts = np.flatnonzero(x[:-_STRETCH] >= least)[: 2 * _STRETCHES]
+    stretches = x[starts[:, None] + np.arange(_STRETCH)]
+    # Sorted or clipped samples stand still, and such stretches are alike without being copies.
+    stretches = stretches[np.count_nonzero(np.diff(stretches), axis=1) > _STRETCH // 2]
+    copies = len(stretches) - len(np.unique(stretches, axis=0))
+    if copies <= _REPEATED * len(stretches):
         return []
-    return _correlation(data, mean) or _drift(*residuals(data, mean), data)
+    found = (
+        f"About {100 * copies / len(stretches):.0f} % of the samples repeat an earlier stretch "
+        "exactly, as when a buffer is read twice or a file is included twice. They add nothing, "
+        "so the error bars are too small."
+    )
+    return [Doubt("repeated", found, Remedy("Leave the copies out"))]
 
 
 def _correlation(data: Quadratures, mean: Harmonic) -> list[Doubt]:
