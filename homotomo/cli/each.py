@@ -1,7 +1,6 @@
 """`homotomo reconstruct --each`: one row of numbers for each run of a sweep."""
 
 import argparse
-import json
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +14,8 @@ from homotomo.export.files import require_writable, write_atomically
 from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
 from homotomo.reading import Source, sources_at
+from homotomo.support.strict_json import json_text
+from homotomo.support.text import in_columns
 from homotomo.support.validation import InputError
 from homotomo.workspace.comparison import Comparison, Row
 from homotomo.workspace.grouping import into_runs, uploaded_runs
@@ -87,15 +88,13 @@ def _content(comparison: Comparison, suffix: str) -> bytes:
 
 
 def _as_json(comparison: Comparison) -> str:
-    return json.dumps(comparison.records(as_flag), indent=2, allow_nan=False)
+    return json_text(comparison.records(as_flag))
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:
     for label in dict.fromkeys(row.label for row in comparison.rows if row.label):
         yield f"{label}. Errors are total standard errors."
-    cells = comparison.cells()
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    yield from ("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
+    yield from in_columns(comparison.cells())
     for row in comparison.rows:
         if findings := row.findings(as_flag):
             yield from ("", one_line(row.name), *wrapped(findings, "- "))

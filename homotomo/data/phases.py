@@ -14,6 +14,7 @@ from scipy.special import chdtrc
 from homotomo.support.arrays import Complexes, Floats, Indices
 from homotomo.support.cache import cached_property
 from homotomo.support.doubts import Doubt, Remedy
+from homotomo.support.text import count_of
 
 UNLIMITED = 1000  # the `max_order` of phases that confuse no harmonics
 
@@ -94,7 +95,7 @@ class Phases:
     def __str__(self) -> str:
         return {
             "uniform": "uniform phases",
-            "fixed": f"{self.sizes.size} fixed phase{'s' * (self.sizes.size > 1)}",
+            "fixed": count_of(self.sizes.size, "fixed phase"),
             "uneven": "uneven phases, weighted by arc",
             "invariant": "declared phase-invariant",
         }[self.kind]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from homotomo.support.validation import InputError
+from homotomo.support.validation import InputError, cause_of
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
@@ -46,5 +46,4 @@ def _staged(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
         finally:
             temporary.unlink(missing_ok=True)
     except (OSError, RuntimeError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
-        raise InputError(f"Cannot write {os.fspath(path)}: {cause}.") from None
+        raise InputError(f"Cannot write {os.fspath(path)}: {cause_of(error)}.") from None

@@ -14,7 +14,7 @@ from homotomo.export.builder.figure import figure_bytes
 from homotomo.export.plain import one_line
 from homotomo.export.results import Results
 from homotomo.support.doubts import Doubt, unusable, worst_first
-from homotomo.support.text import settings_text
+from homotomo.support.text import first_of, settings_text
 from homotomo.support.validation import InputError
 
 _DPI = 170  # sharp on a screen and in print, at a few hundred kB a picture
@@ -47,7 +47,7 @@ def report_bytes(results: Results, design: Design) -> bytes:
     """The doubts first, then the numbers, any model, the pictures, the data and the settings."""
     results.require_estimates()
     files, found = results.data.origin.files, doubts(results.data, results.estimates)
-    title = files[0] + f" and {len(files) - 1:,} more" * (len(files) > 1) if files else "Samples"
+    title = first_of(files) or "Samples"
     model = None if unusable(found) else results.model
     found = worst_first((*found, *(model.own_doubts if model else ())))
     parts = [
@@ -123,9 +123,10 @@ def _settings(results: Results) -> Iterator[str]:
 
 
 def _doubt(doubt: Doubt) -> str:
-    text = " ".join([doubt.statement, *(f"{remedy.action}." for remedy in doubt.remedies)])
     severity = doubt.severity.value
-    return f'<p class="{severity}">{_tag("b", f"{severity.capitalize()}:")} {_text(text)}</p>'
+    return (
+        f'<p class="{severity}">{_tag("b", f"{severity.capitalize()}:")} {_text(doubt.prose)}</p>'
+    )
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

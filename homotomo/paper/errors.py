@@ -17,6 +17,7 @@ from homotomo.studies.accuracy import Distances, iter_distances
 from homotomo.studies.plan import recipes_of
 from homotomo.studies.scatter import Scatter, iter_bootstrap, iter_monte_carlo
 from homotomo.support.arrays import Floats
+from homotomo.support.text import count_of
 
 _J = 100_000
 _FULL_SETS = 1000
@@ -115,7 +116,7 @@ def _scatter_plot(title: str, study: Scatter) -> Plot:
 
 
 def _distance_plots(study: Distances) -> Iterator[Plot]:
-    sets = f"mean of {study.sets[0]:,.0f} data set{'s' * bool(study.sets[0] > 1)}"
+    sets = f"mean of {count_of(round(study.sets[0]), 'data set')}"
     legend = list(zip(study.labels, study.colours, study.dashes, strict=True))
     for title, symbol, means, errors in (
         ("L2 distance", "$d_{L2}$", study.l2, study.l2_error),

@@ -9,7 +9,7 @@ from pathlib import Path
 from homotomo.export.files import require_writable, write_atomically
 from homotomo.paper.catalogue import FIGURES, PaperFigure
 from homotomo.paper.sheet import Sheet
-from homotomo.support.validation import InputError
+from homotomo.support.validation import InputError, cause_of
 
 _FORMATS = ("png", "pdf")
 _DPI = 200
@@ -60,6 +60,7 @@ def _made(folder: str | os.PathLike[str]) -> Path:
     except FileExistsError:
         raise InputError(f"{os.fspath(folder)} is a file, but the figures need a folder.") from None
     except (OSError, RuntimeError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
-        raise InputError(f"Cannot make the folder {os.fspath(folder)}: {cause}.") from None
+        raise InputError(
+            f"Cannot make the folder {os.fspath(folder)}: {cause_of(error)}."
+        ) from None
     return place

@@ -107,6 +107,11 @@ class Doubt(str):
         """The statement and the remedies in one front end's terms."""
         return worded(self.statement, self.remedies, spell)
 
+    @property
+    def prose(self) -> str:
+        """The statement and the remedies' actions, for a reader who has no options to set."""
+        return " ".join([self.statement, *(f"{remedy.action}." for remedy in self.remedies)])
+
     def headed(self, heading: str) -> "Doubt":
         """This doubt with the name of its file or method in front."""
         return Doubt(

@@ -62,6 +62,11 @@ def _depth_of_caller() -> int:
     return depth
 
 
+def cause_of(error: Exception) -> str:
+    """What went wrong with a file, as a clause. The system's own wording leaves the path out."""
+    return getattr(error, "strerror", None) or str(error).rstrip(".")
+
+
 def whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
     """Return `value` as an int in [low, high]. A float such as 1e5 will do."""
     number = _real(value)

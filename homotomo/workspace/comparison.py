@@ -14,6 +14,7 @@ from homotomo.export.about import CONVENTION
 from homotomo.export.plain import comment_line, one_line, spelt, text_cell
 from homotomo.methods.estimate import Estimate
 from homotomo.support.doubts import Doubt, Severity, Spelling
+from homotomo.support.strict_json import strict
 from homotomo.support.text import settings_text
 from homotomo.support.validation import InputError
 from homotomo.workspace.quantities import swept
@@ -180,7 +181,7 @@ class Comparison:
         writer.writerow([*first, *self._numbers(Row()), *last, "warnings"])
         for row in self.rows:
             words = row.label, settings_text(row.settings), row.status
-            findings = "".join(map(spelt, " ".join(row.findings(spell))))
+            findings = spelt(" ".join(row.findings(spell)))
             cells = row.name, row.quantity, self.unit, row.samples, *self._numbers(row).values()
             writer.writerow(
                 text_cell(cell) if isinstance(cell, str) else cell
@@ -195,7 +196,7 @@ class Comparison:
             found[key] = number.value if number else math.nan
             if key != "negativity_significance":
                 found[f"{key}_error"] = number.error if number else math.nan
-        return {key: float(v) if math.isfinite(v) else None for key, v in found.items()}
+        return strict({key: float(value) for key, value in found.items()})
 
 
 def _shown(number: Quantity | None) -> str:

@@ -22,7 +22,7 @@ import platformdirs
 
 from homotomo.export.files import write_atomically
 from homotomo.reading import Source
-from homotomo.support.validation import InputError, real_number
+from homotomo.support.validation import InputError, cause_of, real_number
 from homotomo.workspace.run import Run, is_id
 
 VARIABLE = "HOMOTOMO_WORKSPACE"
@@ -216,5 +216,5 @@ def _paths(run: Run | None) -> set[Path]:
 
 def _not_kept(error: Exception) -> NotKeptError:
     """Visitors see this, so it names the cause and no path."""
-    cause = getattr(error, "strerror", None) or str(error).rpartition(": ")[2].rstrip(".")
+    cause = cause_of(error).rpartition(": ")[2]
     return NotKeptError(f"{cause[:1].lower()}{cause[1:]}")

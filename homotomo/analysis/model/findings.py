@@ -11,6 +11,7 @@ from homotomo.analysis.model.search import RIVAL, Peak, is_discrete, rotation_pe
 from homotomo.data.origin import Origin
 from homotomo.states.parameters import checked, in_radians, is_angle
 from homotomo.support.doubts import Doubt, Remedy, Severity, as_doubts
+from homotomo.support.text import count_of, enumerated
 
 # The chance that a right model is called wrong.
 _FALSE_ALARM = 1e-3
@@ -54,15 +55,15 @@ class Findings:
         """Parameters that were set to zero, as nothing in the data depends on them alone."""
         if idle := [name for name, others in mimicked.items() if not others]:
             self._leave_open(idle, "no effect here; set to 0")
-            found = f"Nothing in these samples depends on {_listed(idle, 'or')}, for this state."
+            found = f"Nothing in these samples depends on {enumerated(idle, 'or')}, for this state."
             self._doubt("parameter-without-effect", found, severity=Severity.NOTED)
         for name, others in mimicked.items():
             if not others:
                 continue
-            self._leave_open([name], f"same effect as {_listed(others)}; set to 0")
+            self._leave_open([name], f"same effect as {enumerated(others)}; set to 0")
             found = (
-                f"The data cannot tell {name} from {_listed(others)}. What is given for "
-                f"{_listed(others)} holds only if {name} is 0."
+                f"The data cannot tell {name} from {enumerated(others)}. What is given for "
+                f"{enumerated(others)} holds only if {name} is 0."
             )
             # A turn merely renames the state's own direction, whereas a loss hides its size.
             harmless = is_angle(self._declared[name])
@@ -97,7 +98,7 @@ class Findings:
             height - _ROUND
         ):
             self._leave_open(angles, _OPEN)
-            found = f"The state is round within the noise, which leaves {_listed(angles)} open."
+            found = f"The state is round within the noise, which leaves {enumerated(angles)} open."
             self._doubt("round-state", found, severity=Severity.NOTED)
 
     def note_open(self) -> None:
@@ -108,7 +109,7 @@ class Findings:
         if names:
             self._leave_open(names, _OPEN)
             found = (
-                f"The data do not determine {_listed(names)}: very different values fit as well."
+                f"The data do not determine {enumerated(names)}: very different values fit as well."
             )
             self._doubt("parameters-open", found, _hold(names[-1]), Remedy("Or take more samples"))
 
@@ -122,8 +123,8 @@ class Findings:
                 self.parameters[name] = replace(self.parameters[name], note="at or near its bound")
         if near:
             found = (
-                f"The data allow {_listed(near)} to lie at an end of the range. Read such an error "
-                "as a limit on one side."
+                f"The data allow {enumerated(near)} to lie at an end of the range. Read such an "
+                "error as a limit on one side."
             )
             self._doubt("parameter-at-bound", found, severity=Severity.NOTED)
 
@@ -134,7 +135,7 @@ class Findings:
             if any(abs(c) > _NEARLY_REDUNDANT for other, c in others.items() if other != name)
         ]
         if tied:
-            found = f"The data barely tell {_listed(tied)} apart, which widens their errors."
+            found = f"The data barely tell {enumerated(tied)} apart, which widens their errors."
             self._doubt("parameters-correlated", found, _hold(tied[-1]), severity=Severity.NOTED)
 
     def _fitted(self, name: str) -> Parameter:
@@ -144,9 +145,9 @@ class Findings:
         return Parameter(checked(name, self._declared[name], value), error)
 
     def _ambiguous(self, name: str, others: Sequence[str]) -> None:
-        self._leave_open([name], f"or {_listed(others, 'or')}")
+        self._leave_open([name], f"or {enumerated(others, 'or')}")
         found = (
-            f"The data do not decide {name}: with {_listed(others, 'or')} they are about as "
+            f"The data do not decide {name}: with {enumerated(others, 'or')} they are about as "
             "likely. The other parameters and their errors hold only for the value given."
         )
         self._doubt("parameter-ambiguous", found, _hold(name))
@@ -174,7 +175,7 @@ def misfit(test: Goodness) -> tuple[Doubt, ...]:
 
 
 def outliers(count: int) -> tuple[Doubt, ...]:
-    found = f"The fit leaves out {count:,} sample{'s' * (count > 1)} far beyond the rest."
+    found = f"The fit leaves out {count_of(count, 'sample')} far beyond the rest."
     return (Doubt("model-outliers", found, severity=Severity.NOTED, concerns=MODEL),) * bool(count)
 
 
@@ -200,7 +201,3 @@ def _root(variance: float, error: float) -> tuple[float, float]:
 
 def _hold(name: str) -> Remedy:
     return Remedy(f"If {name} is known, hold it fixed", ask=(name,))
-
-
-def _listed(names: Sequence[str], word: str = "and") -> str:
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -8,7 +8,8 @@ from typing import Any
 from homotomo.states import NAMED, State
 from homotomo.states.parameters import in_radians
 from homotomo.support.doubts import Doubt
-from homotomo.support.text import plus_minus
+from homotomo.support.strict_json import strict
+from homotomo.support.text import in_columns, plus_minus
 
 MODEL = "model"
 """What the doubts of a model fit concern."""
@@ -96,24 +97,20 @@ class ModelFit:
 
     def record(self) -> dict[str, Any]:
         """As strict JSON data, with null for an error or a p-value that is not finite."""
-        return {
+        fields = {
             "state": next((key for key, kind in NAMED.items() if kind is type(self.state)), None),
-            "parameters": {
-                name: vars(each) | {"error": _finite(each.error)}
-                for name, each in self.parameters.items()
-            },
+            "parameters": {name: vars(each) for name, each in self.parameters.items()},
             "correlations": self.correlations,
             "chi_square": self.chi_square,
             "degrees_of_freedom": self.degrees_of_freedom,
-            "p_value": _finite(self.p_value),
+            "p_value": self.p_value,
             "doubts": [doubt.record() for doubt in self.warnings],
         }
+        return strict(fields)
 
     def table(self) -> list[str]:
         """The `rows` as aligned lines."""
-        rows = self.rows()
-        first, second = (max(len(row[k]) for row in rows) for k in (0, 1))
-        return [f"  {a:{first}}  {b:{second}}  {note}".rstrip() for a, b, note in rows]
+        return [f"  {line}" for line in in_columns(self.rows())]
 
     def __repr__(self) -> str:
         return "\n".join([self.heading, *self.table(), *self.remarks(), *self.warnings])
@@ -136,7 +133,3 @@ def _number(value: float, error: float) -> str:
         if error and isinstance(value, float) and value
         else f"{value:g}"
     )
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -12,6 +12,7 @@ from homotomo.reading import limits
 from homotomo.reading.limits import TooManyNumbersError as TooManyNumbersError
 from homotomo.reading.sources import Skipped
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 Numbers = NDArray[Any]  # in whatever type the file stores
@@ -213,10 +214,3 @@ def pick(names: Sequence[str], wanted: str, setting: str) -> int:
         f"there is no {wanted!r} among the choices, which are {choices}.",
         Remedy("Choose one of them", ask=(setting,)),
     )
-
-
-def listed(items: Sequence[str], most: int = 12) -> str:
-    """The distinct items joined by commas, cut short if they are many."""
-    items = list(dict.fromkeys(items))
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

@@ -12,16 +12,10 @@ from homotomo.reading import limits
 from homotomo.reading.formats.channel import Channel, Record
 from homotomo.reading.formats.nested import Node, Unread, leaves
 from homotomo.reading.formats.stored import Stored, loaded
-from homotomo.reading.formats.table import (
-    Column,
-    NoNumbersError,
-    Numbers,
-    Table,
-    TextColumn,
-    listed,
-)
+from homotomo.reading.formats.table import Column, NoNumbersError, Numbers, Table, TextColumn
 from homotomo.reading.sources import Skipped, natural_order
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 
 _MOST_TEXT_BYTES = 100_000_000  # a label for each of a few million samples
 _MOST_REASONS = 3  # given in a refusal

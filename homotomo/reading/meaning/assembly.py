@@ -11,7 +11,6 @@ from homotomo.data.origin import STATED, Origin
 from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
 from homotomo.data.subsets import chunks, subsample
 from homotomo.reading import limits
-from homotomo.reading.formats.table import listed
 from homotomo.reading.meaning.differences import differing_files
 from homotomo.reading.meaning.false_offset import warn_of_false_offset
 from homotomo.reading.meaning.plan import Plan
@@ -19,7 +18,7 @@ from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.meaning.units import RADIANS_IN
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import Remedy, as_doubts
-from homotomo.support.text import plus_minus
+from homotomo.support.text import listed, plus_minus
 from homotomo.support.validation import InputError
 
 _COMPARED = 100_000  # samples in all, on which files are compared

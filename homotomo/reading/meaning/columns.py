@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.reading import names
-from homotomo.reading.formats.table import Column, Table, is_called, listed, pick
+from homotomo.reading.formats.table import Column, Table, is_called, pick
 from homotomo.reading.meaning import other_records, units, values
 from homotomo.reading.meaning.per_phase import one_for_each_phase
 from homotomo.reading.meaning.plan import Plan
@@ -19,6 +19,7 @@ from homotomo.reading.meaning.samples import (
 )
 from homotomo.reading.meaning.scale import ScaleTest
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 CHOOSE_X = Remedy("Choose the column of quadratures", ask=("x_column",))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.reading import names
 from homotomo.reading.formats.registry import SUFFIXES, read_tables
-from homotomo.reading.formats.table import Table, listed, pick
+from homotomo.reading.formats.table import Table, pick
 from homotomo.reading.meaning import values
 from homotomo.reading.meaning.index import lists_files
 from homotomo.reading.meaning.plan import Plan
@@ -16,6 +16,7 @@ from homotomo.reading.meaning.tables import leave_out_dark
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.sources import Skipped, Source
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 STATED_UNUSED, WRITING = "it was stated to be unused", "it is named as writing about the data"

@@ -7,12 +7,13 @@ import numpy as np
 
 from homotomo.data.origin import NAMED, SHOWN
 from homotomo.reading import limits, names
-from homotomo.reading.formats.table import Column, Table, is_called, listed
+from homotomo.reading.formats.table import Column, Table, is_called
 from homotomo.reading.meaning import values
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import key_of
 from homotomo.reading.sources import natural_order
 from homotomo.support.doubts import Remedy, Severity
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from homotomo.data.origin import STATED
 from homotomo.data.quadratures import Quadratures
 from homotomo.reading import names
-from homotomo.reading.formats.table import Preview, ReadError, Table, listed
+from homotomo.reading.formats.table import Preview, ReadError, Table
 from homotomo.reading.meaning import files, passed_over
 from homotomo.reading.meaning.assembly import assembled
 from homotomo.reading.meaning.files import decoded as decoded
@@ -19,6 +19,7 @@ from homotomo.reading.meaning.tables import add_signal, add_vacuum, list_the_res
 from homotomo.reading.options import ReadOptions, roles_text
 from homotomo.reading.sources import Skipped
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.reading import names
-from homotomo.reading.formats.table import Table, listed
+from homotomo.reading.formats.table import Table
 from homotomo.reading.meaning.files import STATED_UNUSED, WRITING, is_data_file
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.sources import Skipped
 from homotomo.support.doubts import Remedy, Severity
+from homotomo.support.text import count_of, listed
 from homotomo.support.validation import InputError
 
 _LIKENESS = 50  # first samples, which no two measurements share
@@ -102,7 +103,7 @@ def warn_of_losses(plan: Plan) -> None:
             counts[reason] += count
             places[reason].append(each.table.name)
     for reason, count in counts.items():
-        rows = f"{count:,} row{'s' * (count > 1)} of {listed(places[reason], 4)}"
+        rows = f"{count_of(count, 'row')} of {listed(places[reason], 4)}"
         plan.doubt("rows-left-out", f"Left out {rows} with {reason}.")
 
 

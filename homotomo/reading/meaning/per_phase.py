@@ -7,7 +7,7 @@ import numpy as np
 
 from homotomo.data.origin import NAMED
 from homotomo.reading import names
-from homotomo.reading.formats.table import Column, Numbers, Table, listed
+from homotomo.reading.formats.table import Column, Numbers, Table
 from homotomo.reading.meaning import other_records, values
 from homotomo.reading.meaning.arrays import CHOOSE_LAYOUT
 from homotomo.reading.meaning.plan import Plan
@@ -15,6 +15,7 @@ from homotomo.reading.meaning.samples import Samples, cleaned, key_of, require_r
 from homotomo.reading.meaning.units import customary_unit
 from homotomo.reading.options import ReadOptions
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 _WIDEST_GUESS = 8  # among more unnamed columns than this, one that looks like phases is chance

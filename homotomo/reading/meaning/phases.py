@@ -9,7 +9,6 @@ import numpy as np
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.data.subsets import subsample
 from homotomo.reading import names
-from homotomo.reading.formats.table import listed
 from homotomo.reading.meaning import other_records, phase_range, phase_unit, units, values
 from homotomo.reading.meaning.differences import differing_files
 from homotomo.reading.meaning.index import Index
@@ -17,6 +16,7 @@ from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples, pairs, quoted
 from homotomo.reading.meaning.scale import ScaleTest, standardised
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 _ABOUT_A_PHASE = {"offset", "noise", "start", "stop", "end", "min", "max", "range", "n", "num"}

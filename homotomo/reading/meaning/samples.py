@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from homotomo.data.origin import NAMED
 from homotomo.data.subsets import subsample
-from homotomo.reading.formats.table import Column, Numbers, Table, listed
+from homotomo.reading.formats.table import Column, Numbers, Table
 from homotomo.reading.meaning import scale, values
 from homotomo.support.arrays import Floats
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 _MOST_UNREADABLE = 0.05  # beyond this share the cause is systematic, and what is left is biased

@@ -8,7 +8,7 @@ import numpy as np
 
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.reading import names
-from homotomo.reading.formats.table import Column, Table, is_called, listed
+from homotomo.reading.formats.table import Column, Table, is_called
 from homotomo.reading.meaning import columns, values
 from homotomo.reading.meaning.arrays import flattened, real_part_of
 from homotomo.reading.meaning.histograms import counted_samples
@@ -17,6 +17,7 @@ from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples, cleaned, key_of, require_readable
 from homotomo.reading.options import ReadOptions
 from homotomo.support.doubts import Remedy, Severity
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 _MOST_LOSSES = 3  # unread variables that a refusal names, since one of them may be what is missing

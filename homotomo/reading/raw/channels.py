@@ -8,11 +8,12 @@ import numpy as np
 from homotomo.data.origin import NAMED, SHOWN, STATED, Role
 from homotomo.reading import names
 from homotomo.reading.formats.channel import Channel, Record
-from homotomo.reading.formats.table import listed, pick
+from homotomo.reading.formats.table import pick
 from homotomo.reading.options import ReadOptions, parsed_roles
 from homotomo.reading.raw.files import is_mode, role_stated
 from homotomo.reading.raw.matrices import channels_in, is_axis
 from homotomo.support.doubts import Remedy
+from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
 _MONITORS = {"monitor", "ramp", "piezo", "pzt", "fringe", "fringes", "drive"}

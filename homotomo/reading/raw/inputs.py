@@ -5,14 +5,7 @@ from dataclasses import dataclass, replace
 
 from homotomo.data.origin import Role
 from homotomo.reading.formats.channel import Channel, Record
-from homotomo.reading.formats.table import (
-    PREVIEW_COLUMNS,
-    PREVIEW_ROWS,
-    Column,
-    Preview,
-    Table,
-    listed,
-)
+from homotomo.reading.formats.table import PREVIEW_COLUMNS, PREVIEW_ROWS, Column, Preview, Table
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.raw.channels import (
     Parts,
@@ -25,6 +18,7 @@ from homotomo.reading.raw.matrices import by_segment, channels_in
 from homotomo.reading.raw.steps import Inputs
 from homotomo.reading.sources import errors_naming
 from homotomo.support.doubts import Doubt, as_doubts
+from homotomo.support.text import listed
 
 
 @dataclass(frozen=True)
