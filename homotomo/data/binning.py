@@ -2,11 +2,11 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from homotomo.data.phases import Phases, continuous_phases, fixed_phases, invariant_phases
+from homotomo.data.subsets import chunks
 from homotomo.support.arrays import Floats, Indices
 from homotomo.support.doubts import Doubt
 
@@ -34,7 +34,7 @@ def histogram(x: Floats, theta: Floats | None) -> tuple[Floats, Floats, Phases]:
     axis = _Axis(x)
     if theta is None:
         tally = _Tally(axis, 1)
-        for part in _chunks(x.size):
+        for part in chunks(x.size, _CHUNK):
             tally.add(x[part], 0)
         return *tally.result(), invariant_phases(x.size)
 
@@ -45,7 +45,7 @@ def histogram(x: Floats, theta: Floats | None) -> tuple[Floats, Floats, Phases]:
         each = _SAMPLES_AT_FEW if first.size <= _FEW_SETTINGS else _SAMPLES_AT_MANY
         if first.size <= _MAX_FIXED and x.size >= first.size * each:
             tally, sign = _Tally(axis, first.size), 1 - 2 * (turns % 2)
-            for part in _chunks(x.size):
+            for part in chunks(x.size, _CHUNK):
                 index = np.searchsorted(values, theta[part])
                 tally.add(x[part] * sign[index], row[index])
             nodes, counts = tally.result()
@@ -55,7 +55,7 @@ def histogram(x: Floats, theta: Floats | None) -> tuple[Floats, Floats, Phases]:
 
     rows = _ROWS if axis.scale == 1 else 2 * _ROWS
     tally = _Tally(axis, rows + 1)
-    for part in _chunks(x.size):
+    for part in chunks(x.size, _CHUNK):
         position = theta[part] * (rows / np.pi)
         below = np.floor(position)
         cell = below.astype(np.intp)
@@ -112,14 +112,10 @@ class _Tally:
         return self._sums[occupied] / totals[occupied], counts.take(occupied, axis=1)
 
 
-def _chunks(size: int) -> Iterator[slice]:
-    return (slice(start, start + _CHUNK) for start in range(0, size, _CHUNK))
-
-
 def _repeated_values(theta: Floats) -> Floats | None:
     """The distinct phases in ascending order, unless there are too many to keep apart."""
     values = theta[:0]
-    for part in (slice(4 * _MAX_FIXED + 1), *_chunks(theta.size)):
+    for part in (slice(4 * _MAX_FIXED + 1), *chunks(theta.size, _CHUNK)):
         merged = np.sort(np.concatenate([values, theta[part]]))
         values = merged[np.diff(merged, prepend=-np.inf) > 0]
         if values.size > 4 * _MAX_FIXED:

@@ -16,7 +16,7 @@ from homotomo.support.cache import cached_property
 from homotomo.support.validation import InputError, finite_array, positive_number
 
 MAX_SAMPLES = 50_000_000
-_MAX_VALUE = 1e12
+MAX_VALUE = 1e12  # no quadrature or phase is larger, and sums of its powers cannot overflow
 
 
 class Quadratures:
@@ -58,7 +58,7 @@ class Quadratures:
         if positive_number("vacuum_variance", vacuum_variance) != 0.5:
             values *= math.sqrt(0.5 / vacuum_variance)
         for name, array in (("x", values), ("theta", phases)):
-            if (largest := max(array.max(), -array.min())) > _MAX_VALUE:
+            if (largest := max(array.max(), -array.min())) > MAX_VALUE:
                 raise InputError(f"{name} reaches {largest:g}, which cannot be a measured value.")
         self._x, self._theta = frozen(values), frozen(phases)
         self._phase_invariant = bool(phase_invariant)

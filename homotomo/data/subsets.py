@@ -23,6 +23,6 @@ def subsample(values: NDArray[Any], size: int = 20_000) -> Floats:
         return values.astype(np.float64)
 
 
-def chunks(length: int) -> Iterator[slice]:
+def chunks(length: int, size: int = _CHUNK) -> Iterator[slice]:
     """Slices that cover an array in pieces small enough for the processor's cache."""
-    return (slice(start, start + _CHUNK) for start in range(0, length, _CHUNK))
+    return (slice(start, start + size) for start in range(0, length, size))

@@ -4,6 +4,7 @@ from dataclasses import asdict, fields
 from typing import Any, TypeVar
 
 from homotomo.data.origin import Origin, Role
+from homotomo.data.quadratures import MAX_VALUE
 from homotomo.support.doubts import Doubt, Remedy, Severity, Value, as_doubts
 from homotomo.support.validation import InputError, positive_number, real_number
 
@@ -23,7 +24,8 @@ def origin_from(saved: dict[str, Any]) -> Origin:
     """The inverse of `origin_record`. Version 1 has bare sentences for warnings, and no plan."""
     saved = origin_record(Origin()) | saved
     scale_error, offset_error, step = (
-        real_number(name, saved[name], 0, 1e12) for name in ("scale_error", "offset_error", "step")
+        real_number(name, saved[name], 0, MAX_VALUE)
+        for name in ("scale_error", "offset_error", "step")
     )
     return Origin(
         _texts(saved, "files"),
@@ -33,7 +35,7 @@ def origin_from(saved: dict[str, Any]) -> Origin:
         offset_error,
         step,
         positive_number("efficiency", saved["efficiency"], 1),
-        real_number("phase_error", saved["phase_error"], 0, 1e12),
+        real_number("phase_error", saved["phase_error"], 0, MAX_VALUE),
         entry_of(saved, "phase_ambiguity", str),
         tuple(
             Role(*(entry_of(line, field.name, str) for field in fields(Role)))

@@ -12,6 +12,8 @@ from homotomo.support.validation import InputError, positive_number, whole_numbe
 
 _LONGEST_WINDOW = 10_000_000
 _PHASE_UNITS = {"radian": "rad", "radians": "rad", "degree": "deg", "degrees": "deg"}
+STEPS = ("traces", "scan", "heterodyne")
+"""The options that turn raw records into samples."""
 ROLES = ("signal", "vacuum", "dark", "counts", "unused")
 _ROLE = re.compile(rf"(.+?)=\s*({'|'.join(ROLES)})\s*(?:[;,]\s*|$)", re.DOTALL)
 
@@ -149,6 +151,11 @@ class ReadOptions(param.Parameterized):
             if value is not None:
                 self._state(name, value)
 
+    @property
+    def steps(self) -> tuple[str, ...]:
+        """Those of the `STEPS` that are asked for."""
+        return tuple(name for name in STEPS if getattr(self, name))
+
     def _state(self, name: str, value: object) -> None:
         try:
             setattr(self, name, _as_declared(name, value))
@@ -176,11 +183,6 @@ def parsed_roles(text: str | None) -> dict[str, str]:
 def roles_text(roles: Mapping[str, str]) -> str:
     """The inverse of `parsed_roles`."""
     return "; ".join(f"{name}={role}" for name, role in roles.items())
-
-
-def option(name: str) -> str:
-    """Name an option in a message, as the page, Python and the command line each know it."""
-    return f'"{ReadOptions.param[name].label}" ({name}, --{name.replace("_", "-")})'
 
 
 def _as_declared(name: str, value: object) -> object:

@@ -42,7 +42,7 @@ def read(
 
 def _way_back(options: ReadOptions) -> list[Remedy]:
     """Files that cannot be reduced may be samples already."""
-    steps = tuple(name for name in ("traces", "scan", "heterodyne") if getattr(options, name))
+    steps = options.steps
     return [Remedy("If they are no such records, read them as samples", drop=steps)] * bool(steps)
 
 

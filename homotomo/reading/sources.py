@@ -20,6 +20,7 @@ from homotomo.support.validation import InputError
 
 PathLike = str | os.PathLike[str]
 
+UNKNOWN_ENDING = "its name does not end as a data file's does"
 _HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX|~\$|(Thumbs\.db|desktop\.ini)$)")
 _ENCRYPTED, _UTF8_NAME = 1, 1 << 11  # flags of a zip member
 _HELD_BYTES = 100_000_000  # a zip that holds more is unpacked to disk
@@ -43,9 +44,15 @@ class Skipped:
     advice: str = ""
     file: str = ""
 
+    @property
+    def described(self) -> str:
+        """How messages refer to it."""
+        return self.name if self.kind == "file" else f'the {self.kind} "{self.name}" in {self.file}'
+
     def __str__(self) -> str:
-        what = self.name if self.kind == "file" else f'the {self.kind} "{self.name}" in {self.file}'
-        return f"Passed over {what}: {self.reason}." + (f" {self.advice}." if self.advice else "")
+        return f"Passed over {self.described}: {self.reason}." + (
+            f" {self.advice}." if self.advice else ""
+        )
 
 
 class Scratch:
@@ -232,9 +239,8 @@ def _data_files(
     kept = [name for name in visible if name.lower().endswith(suffixes)]
     if not kept:
         raise InputError(f"it holds no data files ({', '.join(suffixes)}).")
-    reason = "its name does not end as a data file's does"
     rest = (name for name in visible if not name.lower().endswith(suffixes))
-    return kept, tuple(Skipped("file", name, reason) for name in rest)
+    return kept, tuple(Skipped("file", name, UNKNOWN_ENDING) for name in rest)
 
 
 def _told_apart(sources: list[Source]) -> list[Source]:

@@ -33,8 +33,7 @@ from homotomo.support.arrays import Floats, frozen
 from homotomo.support.doubts import Doubt
 from homotomo.support.validation import InputError, finite_array, whole_number
 
-# σ_W costs as much as the rest of a fit, and hardly varies between data sets.
-_DIRECT_SETS = 20  # σ_W hardly varies between data sets, so its mean needs few
+_DIRECT_SETS = 20  # σ_W costs as much as the rest of a fit, and hardly varies between data sets
 _MAX_VALUES = 20_000_000  # of W kept in a result: 160 MB
 
 

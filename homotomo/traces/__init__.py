@@ -1,6 +1,6 @@
-"""Raw records to samples: arrays in, arrays out.
+"""The reduction of time traces, scans and (I, Q) pairs. It works on arrays, and opens no file.
 
-Two rules keep vacuum from turning into light. A mode or a phase is learnt on some samples and
-applied to others, and the vacuum record passes through the same linear steps as the signal.
+Fitting noise would turn vacuum into light, so whatever is learnt from some samples, be it a mode or
+a phase, is applied only to others. Each filter and weight is applied to the vacuum record too.
 Time is counted in samples of the digitiser.
 """

@@ -1,9 +1,9 @@
 """(I, Q) pairs to homodyne samples.
 
-Once the vacuum is round with variance 1/2, I cos θ + Q sin θ is exactly a homodyne sample of the
-state after half of it is lost. Each shot gives two, at a random θ and at θ + π/2. Those are
-uncorrelated in vacuum and nearly so otherwise, so that error bars hold; more angles would repeat
-the same information and make the bars too small.
+On a scale where the vacuum is round with variance 1/2, a pair's projection on the direction θ is
+distributed as a homodyne sample of the state after a loss of one half. Each shot gives two, at a
+random θ and at θ + π/2. Those are uncorrelated in vacuum and nearly so otherwise, so that error
+bars hold; more angles would repeat the same information and make the bars too small.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The weights that pick a heralded mode out of its segments, from their covariances.
 
-The weights are not the optical mode: the detector delays and filters the light, and the best
-weights undo that as far as its noise allows.
+What reaches the digitiser is late and band-limited, so the best weights differ from the shape of
+the light: they invert the detector's response as far as its noise allows.
 """
 
 from dataclasses import dataclass

@@ -8,11 +8,12 @@ from pathlib import Path
 import psutil
 
 from homotomo.reading import Source
+from homotomo.reading.formats.registry import TEXT_SUFFIXES
 from homotomo.reading.sources import natural_order
 
-_QUIET_SECONDS = 0.6  # unchanged for this long; it leaves a second of the two for reading
+_QUIET_SECONDS = 0.6  # unchanged for this long; a file then still shows within two seconds
+_SHARING_VIOLATION = 32  # Windows' error for a file in use, as against a lack of rights
 _BROKEN_LINE_SECONDS = 30  # text that stops within a line was cut, unless it stays so for this long
-_TEXT = (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".lvm")
 
 Stamp = tuple[int, int]
 """A file's size and the time of its last change."""
@@ -82,7 +83,7 @@ def stamp_of(path: Path) -> Stamp | None:
 
 
 def _ends_mid_line(path: Path) -> bool:
-    if path.suffix.lower() not in _TEXT:
+    if path.suffix.lower() not in TEXT_SUFFIXES:
         return False
     try:
         with path.open("rb") as stream:
@@ -108,5 +109,5 @@ def _can_rename(path: Path) -> bool:
     try:
         path.rename(path)
     except OSError as error:
-        return getattr(error, "winerror", None) != 32  # a sharing violation, not a lack of rights
+        return getattr(error, "winerror", None) != _SHARING_VIOLATION
     return True

@@ -12,7 +12,7 @@ from homotomo.data.subsets import subsample
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import Doubt, Remedy, as_doubts
 
-_CORRELATED = 0.2  # between neighbours: errors are then understated by over a fifth
+CORRELATED = 0.2  # between neighbours: errors are then understated by over a fifth
 _SWELLING = 0.03  # the same for their squares, which about 2 dB of scanned squeezing gives
 _SLOW_WAVES = 8  # drift is looked for as up to this many half periods over the run
 _DRIFT_SIGMAS = 5.5  # more than `SIGMAS`, since sixteen waves are tried
@@ -52,7 +52,7 @@ def _repeats(x: Floats) -> list[Doubt]:
 def _correlation(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     residual = data.x[:INSPECTED] - mean(phases_of(data)[:INSPECTED])
     correlation, unreduced = _with_next(residual), not data.origin.raw
-    if abs(correlation) > _CORRELATED:
+    if abs(correlation) > CORRELATED:
         found = (
             f"Successive samples are correlated ({correlation:.2f}), as in a time trace, a scan "
             "whose phases are missing or wrong, or strong drift. Each sample must be a separate "

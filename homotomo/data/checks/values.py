@@ -45,9 +45,8 @@ def value_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
 def degrees_fault(data: Quadratures) -> list[Doubt]:
     """Phases in degrees scramble the samples into a plausible, round state."""
     x, theta = subsample(data.x), subsample(phases_of(data))
-    if (
-        np.ptp(theta) < _LEAST_SPAN_IN_DEGREES or data.origin.files
-    ):  # the reader has settled the unit of a file
+    # The reader has settled the unit of a file.
+    if np.ptp(theta) < _LEAST_SPAN_IN_DEGREES or data.origin.files:
         return []
     needed = max(_DEGREES_SIGMAS, _DEGREES_FACTOR * dependence(x, theta))
     if dependence(x, np.radians(theta)) < needed:

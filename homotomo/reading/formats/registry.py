@@ -87,9 +87,8 @@ def _raw_bytes(source: Source, options: ReadOptions) -> Sequence[Decoded]:
     )
 
 
-_TEXT = Format(
-    (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".lvm"), lambda *_: False, text.decode
-)
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".lvm")
+_TEXT = Format(TEXT_SUFFIXES, lambda *_: False, text.decode)
 # The first that recognises a file's content decodes it. Failing that, its suffix decides.
 FORMATS = (
     Format((".npy",), _starts(b"\x93NUMPY"), npy.decode_npy),

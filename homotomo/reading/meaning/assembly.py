@@ -8,7 +8,7 @@ import numpy as np
 
 from homotomo.data import calibration, steps
 from homotomo.data.origin import STATED, Origin
-from homotomo.data.quadratures import MAX_SAMPLES, Quadratures
+from homotomo.data.quadratures import MAX_SAMPLES, MAX_VALUE, Quadratures
 from homotomo.data.subsets import chunks, subsample
 from homotomo.reading import limits
 from homotomo.reading.meaning.differences import differing_files
@@ -94,7 +94,7 @@ def _pooled(plan: Plan, scale: calibration.Calibration) -> tuple[Floats, Floats 
         for piece in chunks(each.x.size):
             values = x[part][piece]
             np.subtract(each.x[piece], scale.zero, out=values, dtype=np.float64)
-            if not float(np.abs(values).max()) * scale.gain < 1e12:
+            if not float(np.abs(values).max()) * scale.gain < MAX_VALUE:
                 raise InputError(
                     "Once scaled, the quadratures are too large to be measured values."
                 )

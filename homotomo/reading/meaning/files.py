@@ -21,7 +21,7 @@ from homotomo.support.validation import InputError
 
 STATED_UNUSED, WRITING = "it was stated to be unused", "it is named as writing about the data"
 
-_MOST_NOTE_BYTES, _MOST_NOTE_ROWS = 4000, 100  # a longer "log" may be the data itself
+_MOST_NOTE_ROWS = 100  # for a sheet, what `names.MOST_NOTE_BYTES` is for a file
 
 
 def decoded(files: Sequence[Source], options: ReadOptions) -> tuple[list[Table], list[Skipped]]:
@@ -33,13 +33,13 @@ def decoded(files: Sequence[Source], options: ReadOptions) -> tuple[list[Table],
     notes = {
         file: WRITING
         for file in files
-        if names.is_clutter(file.name, small=file.size < _MOST_NOTE_BYTES)
+        if names.is_clutter(file.name, small=file.size < names.MOST_NOTE_BYTES)
         and not stated_for_file(plan, file.name)
     }
     notes = notes if len(notes) + len(unused) < len(files) else {}
     contents = read_tables([f for f in files if f not in unused and f not in notes], options)
     tables = list(contents.tables)
-    for file in [file for file in notes if file.size < _MOST_NOTE_BYTES]:
+    for file in [file for file in notes if file.size < names.MOST_NOTE_BYTES]:
         with contextlib.suppress(InputError):  # a log that lists the files is their index
             found = read_tables([file], options).tables
             if len(found) == 1 and lists_files(found[0], tables):

@@ -14,9 +14,13 @@ from homotomo.support.arrays import Floats
 FEWEST_BINS = 8
 _MOST_BINS = 1 << 16  # one for each level of a 16-bit digitiser
 _MOST_CELLS = 2_000_000
-_MOST_LONG_COLUMNS = 6
+_MOST_LONG_COLUMNS = 6  # θ, x and a count, with room for edges and a density
+_MOST_TRIED = 12  # variables, as the axis and as the heights
+_HEAD = 4000  # rows, in which a long table shows what repeats and what rises
 _LOW_ENDS = 0.1  # of the peak: a distribution's tails are lower, and samples have no such shape
 _SMOOTH = 1.4  # mean square step over variance: 2 for noise, and 1 for a histogram of few counts
+_NEAR_ZERO, _TAIL_SHARE = 0.02, 0.1  # of the peak, and of the rows: tails lie so low so often
+_ONE_WAY = 0.7  # steps one way less those back: `FEWEST_BINS` and a return give 0.75
 _PRINTED_ERROR = 0.1  # of a bin's width
 
 
@@ -48,7 +52,7 @@ class Curves:
         """Whether they are smooth and fade at both ends. Only a map may be negative."""
         if min(map(len, self.heights)) < 2 or max(map(len, self.heights)) < FEWEST_BINS:
             return False
-        if not all(np.all(np.abs(curve) < 1e30) for curve in self.heights):
+        if not all(np.all(np.abs(curve) < values.NEVER_A_VALUE) for curve in self.heights):
             return False
         if not (_has_low_ends(self.heights) and (self.is_map or self.is_positive)):
             return False
@@ -63,8 +67,8 @@ class Curves:
 def curves_in_arrays(table: Table, stated: list[Column]) -> Curves | None:
     """From variables such as counts (P, B) with x (B) or edges (B + 1), and perhaps phases (P)."""
     vectors = [c for c in table.columns if c.values.ndim == 1 and c.values.size <= _MOST_BINS]
-    axes = [c for c in vectors[:12] if _may_be_axis(c) and values.is_even_ramp(c.values)]
-    for axis, source in itertools.product(axes, stated or table.columns[:12]):
+    axes = [c for c in vectors[:_MOST_TRIED] if _may_be_axis(c) and values.is_even_ramp(c.values)]
+    for axis, source in itertools.product(axes, stated or table.columns[:_MOST_TRIED]):
         if source is axis or source.values.ndim > 2 or source.values.size > _MOST_CELLS:
             continue
         for matrix in (np.atleast_2d(source.values), np.atleast_2d(source.values).T):
@@ -106,8 +110,8 @@ def is_lattice(levels: Floats) -> bool:
 
 
 def _long(columns: list[Column], stated: list[Column]) -> Curves | None:
-    heads = {column: subsample(column.values[:4000]) for column in columns}
-    if not all(np.all(np.abs(head) < 1e30) for head in heads.values()):
+    heads = {column: subsample(column.values[:_HEAD]) for column in columns}
+    if not all(np.all(np.abs(head) < values.NEVER_A_VALUE) for head in heads.values()):
         return None
     repeated = [c for c in columns if np.unique(heads[c]).size <= heads[c].size / 2]
     axes = [c for c in columns if _may_be_axis(c) and (c in repeated or _rises(heads[c]))]
@@ -173,12 +177,12 @@ def _may_be_axis(column: Column) -> bool:
 def _may_be_heights(column: Column, head: Floats) -> bool:
     """Whether it is named so, or comes near zero as often as the tails of a distribution do."""
     is_named = names.is_counts(column.name) or names.is_density(column.name)
-    return is_named or bool(np.mean(np.abs(head) <= 0.02 * np.abs(head).max()) > 0.1)
+    return is_named or bool(np.mean(np.abs(head) <= _NEAR_ZERO * np.abs(head).max()) > _TAIL_SHARE)
 
 
 def _rises(head: Floats) -> bool:
     """Whether it runs one way, apart from starting again for each setting."""
-    return bool(abs(np.mean(np.sign(np.diff(head)))) > 0.7)
+    return bool(abs(np.mean(np.sign(np.diff(head)))) > _ONE_WAY)
 
 
 def _has_low_ends(curves: list[Floats]) -> bool:

@@ -9,12 +9,16 @@ from homotomo.data.origin import NAMED, SHOWN
 from homotomo.reading import limits, names
 from homotomo.reading.formats.table import Column, Table, is_called
 from homotomo.reading.meaning import values
+from homotomo.reading.meaning.columns import CHOOSE_PHASES
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import key_of
 from homotomo.reading.sources import natural_order
 from homotomo.support.doubts import Remedy, Severity
 from homotomo.support.text import listed
 from homotomo.support.validation import InputError
+
+_MOST_INSPECTED = 12  # columns; an index has a few, and a matrix of samples thousands
+_SPARE_ROWS = 100  # for files that an index lists and that were not given
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,10 @@ def find_index(plan: Plan, tables: Sequence[Table]) -> Index | None:
         )
         if not is_small or not (table.texts or any(map(_is_named, _headers(table)))):
             continue
-        if table.size > 0 and max(c.values.size for c in table.columns) > 2 * len(tables) + 100:
+        if (
+            table.size > 0
+            and max(c.values.size for c in table.columns) > 2 * len(tables) + _SPARE_ROWS
+        ):
             continue
         others = [other for other in tables if other is not table]
         rows, keys = _by_name(plan, table, others) or _by_number(table, others) or ({}, None)
@@ -49,7 +56,9 @@ def find_index(plan: Plan, tables: Sequence[Table]) -> Index | None:
                 for name, row in rows.items()
                 if row < column.values.size
             }
-            phases = {name: phase for name, phase in phases.items() if abs(phase) < 1e8}
+            phases = {
+                name: phase for name, phase in phases.items() if abs(phase) < values.NEVER_A_PHASE
+            }
             return Index(table, phases, names.unit_in(column.heading or table.label), evidence)
     return None
 
@@ -63,7 +72,7 @@ def lists_files(table: Table, others: Sequence[Table]) -> bool:
 
 
 def _headers(table: Table) -> list[str]:
-    return [table.label, *(column.heading for column in table.columns[:12])]
+    return [table.label, *(column.heading for column in table.columns[:_MOST_INSPECTED])]
 
 
 def _is_named(name: str) -> bool:
@@ -107,7 +116,7 @@ def _by_number(table: Table, others: Sequence[Table]) -> tuple[dict[str, int], C
     """A column such as "run" may hold the number that is in each name."""
     signal = _signal(others)
     fields = names.varying_fields([other.label for other in signal])
-    for column in (c for c in table.columns[:12] if not _is_named(c.heading)):
+    for column in (c for c in table.columns[:_MOST_INSPECTED] if not _is_named(c.heading)):
         known = {number: row for row, number in enumerate(column.values.tolist())}
         for field in fields if len(known) == column.values.size and len(table.columns) > 1 else ():
             if set(field.values) <= known.keys() and len(set(field.values)) == len(signal):
@@ -148,6 +157,6 @@ def _phases(plan: Plan, table: Table, keys: Column | None) -> Column | None:
         raise InputError(
             f"{table.name} lists the files, and each of "
             f"{listed([table.describe(column) for column in found])} may be their phase.",
-            Remedy("Choose the column of phases", ask=("phase_column",)),
+            CHOOSE_PHASES,
         )
     return found[0] if found and np.isfinite(found[0].values).any() else None

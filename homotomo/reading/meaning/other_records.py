@@ -39,7 +39,7 @@ def steps_for_trace(plan: Plan, x: Numbers) -> tuple[Remedy, Remedy]:
     """The likeliest step for a time trace, and the way to any other."""
     head = x[:_PULSE_HEAD].astype(np.float64)
     if len(plan.signal) >= FEWEST_SEGMENTS:
-        likeliest = reducing(plan, "Reduce each trace to one quadrature", traces="segments")
+        likeliest = _as_segments(plan)
     elif has_pulses(head):
         likeliest = reducing(plan, "Reduce each pulse to one quadrature", traces="pulses")
     else:
@@ -78,7 +78,7 @@ def require_no_traces(plan: Plan, rows: Numbers) -> None:
     """Refuse a matrix with a phase for each row, if the rows run along time."""
     block = rows[:_ROWS, :_COLUMNS]
     block = subsample(block.ravel(), block.size).reshape(block.shape)
-    block = block[(np.abs(block) < 1e30).all(axis=1)]
+    block = block[(np.abs(block) < values.NEVER_A_VALUE).all(axis=1)]
     if plan.is_reduced or block.size < _FEWEST or block.shape[1] <= 2 * _TRACE_LAG:
         return
     near, far = (np.mean((block[:, lag:] - block[:, :-lag]) ** 2) for lag in (1, _TRACE_LAG))
@@ -86,11 +86,15 @@ def require_no_traces(plan: Plan, rows: Numbers) -> None:
         raise _segments_refused(plan)
 
 
+def _as_segments(plan: Plan) -> Remedy:
+    return reducing(plan, "Reduce each trace to one quadrature", traces="segments")
+
+
 def _segments_refused(plan: Plan) -> InputError:
     return InputError(
         "neighbouring values of its matrix are correlated, so it holds time traces and not "
         "separate samples.",
-        reducing(plan, "Reduce each trace to one quadrature", traces="segments"),
+        _as_segments(plan),
     )
 
 
@@ -113,7 +117,7 @@ def pairs_refused(plan: Plan, finding: str) -> InputError:
 
 def _neighbours_agree(block: Floats) -> bool:
     """Whether, somewhere in `block`, neighbouring rows are more alike than distant ones."""
-    block = np.where(np.abs(block) < 1e30, block, np.nan)
+    block = np.where(np.abs(block) < values.NEVER_A_VALUE, block, np.nan)
     block = block[np.isfinite(block).any(axis=1)]
     block = block[:, np.isfinite(block).all(axis=0)]
     if min(block.shape) < 3:

@@ -3,11 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.reading import names
 from homotomo.reading.formats.table import Table
+from homotomo.reading.meaning import values
 from homotomo.reading.meaning.files import STATED_UNUSED, WRITING, is_data_file
+from homotomo.reading.meaning.phase_range import NAME_THE_PHASES
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.sources import Skipped
@@ -16,6 +19,7 @@ from homotomo.support.text import count_of, listed
 from homotomo.support.validation import InputError
 
 _LIKENESS = 50  # first samples, which no two measurements share
+_COMPARED = 10_000  # rows of an unused column, that are held against the phases in use
 _PICTURES_AND_CODE = re.compile(r"\.(png|jpe?g|pdf|svg|eps|fig|py|ipynb|m|md)$", re.IGNORECASE)
 
 
@@ -34,19 +38,18 @@ def list_skipped(plan: Plan, skipped: Sequence[Skipped], tables: Sequence[Table]
         if is_file and is_data and plan.options.phase_range and _pattern(each.name) in series:
             raise InputError(
                 f"{each.name} holds no numbers, so a range would give the others wrong phases.",
-                Remedy(
-                    "Put the phase in each name instead, such as quad_30deg", drop=("phase_range",)
-                ),
+                replace(NAME_THE_PHASES, drop=("phase_range",)),
             )
         advice = [Remedy(each.advice)] if each.advice else []
-        what = each.name if is_file else f'the {each.kind} "{each.name}" in {each.file}'
         if role := _named_as(each.name):
-            statement = f"Passed over {what}, although it is named like {role}: {each.reason}."
+            statement = (
+                f"Passed over {each.described}, although it is named like {role}: {each.reason}."
+            )
             plan.doubt("passed-over", statement, *advice)
         elif is_file and is_data:
             plan.doubt(
                 "no-numbers",
-                f"{what}: {each.reason}. It was left out.",
+                f"{each.described}: {each.reason}. It was left out.",
                 *advice,
                 severity=Severity.NOTED,
             )
@@ -62,7 +65,10 @@ def list_lone_numbers(plan: Plan, table: Table) -> None:
         if not table.has_margins:  # above a text table it is only a comment
             plan.assign(table.name, name, "unused", SHOWN, "a lone number")
         if names.is_vacuum(name) and plan.options.vacuum_variance is None and not plan.vacuum:
-            is_variance = bool({"var", "variance"} & set(names.words(name))) and 0 < value < 1e30
+            is_variance = (
+                bool({"var", "variance"} & set(names.words(name)))
+                and 0 < value < values.NEVER_A_VALUE
+            )
             plan.doubt(
                 "passed-over",
                 f'{table.name}: The number "{name}", {value:g}, was not used.',
@@ -84,7 +90,7 @@ def warn_of_unused(plan: Plan) -> None:
             if not line or line.role != "unused" or plan.stated_role(column.name):
                 continue
             are_phases = names.is_phase(column.name) and not has_phases
-            if (are_phases and set(column.values[:10_000].tolist()) != used) or (
+            if (are_phases and set(column.values[:_COMPARED].tolist()) != used) or (
                 names.is_vacuum(column.name)
                 and not plan.vacuum
                 and not plan.options.vacuum_variance

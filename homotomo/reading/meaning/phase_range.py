@@ -22,6 +22,8 @@ from homotomo.support.validation import InputError
 
 # Differences of scores: odds of 7 to 1 uphold what the user stated, and 90 to 1 overturn it.
 _UPHOLDS, _OVERTURNS = 4.0, 9.0
+NAME_THE_PHASES = Remedy("Put the phase in each name instead, such as quad_30deg")
+_MOST_RADIANS = 7  # a little over a turn: a range that reaches further is in degrees
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d)?"
 _OF_PI = rf"({_NUMBER})? ?\*? ?(pi|π)(?: ?/ ?([1-9]\d*))?"
 _END = rf" ?([-+]?)(?:{_OF_PI}|({_NUMBER})) ?(deg|°|rad)? ?"
@@ -111,10 +113,10 @@ def _has_phases(each: Samples) -> bool:
 def _unit(stated: _Range, theta: Numbers, test: ScaleTest) -> str:
     verdict = units.judged(theta, test, named_as_phase=True)
     reach = max(abs(stated.first), abs(stated.last))
-    if verdict.unit and (verdict.is_shown or reach < 7):
+    if verdict.unit and (verdict.is_shown or reach < _MOST_RADIANS):
         return verdict.unit
     if reach > 2:  # a range in multiples of π or in turns ends by then
-        return "deg" if reach > 7 else "rad"
+        return "deg" if reach > _MOST_RADIANS else "rad"
     raise InputError("The range does not settle its unit.", Remedy("State it", ask=("phase_unit",)))
 
 
@@ -125,7 +127,9 @@ def _numbered(plan: Plan, signal: list[Samples], stated: _Range) -> list[Samples
     if len(phased) == 1:
         return phased[0]
     reach = max(abs(stated.first), abs(stated.last))
-    scale = RADIANS_IN[plan.options.phase_unit or stated.unit or ("deg" if reach > 7 else "rad")]
+    scale = RADIANS_IN[
+        plan.options.phase_unit or stated.unit or ("deg" if reach > _MOST_RADIANS else "rad")
+    ]
     tests = [ScaleTest(*pairs(each)) for each in phased]
     scores = [test.score(scale) for test in tests]
     best, ways = int(np.argmax(scores)), list(readings)
@@ -136,7 +140,7 @@ def _numbered(plan: Plan, signal: list[Samples], stated: _Range) -> list[Samples
         plan.doubt(
             "range-order",
             f"It was assumed that {ways[0]}, but it may be that {' or that '.join(ways[1:])}.",
-            Remedy("Put the phase in each name instead, such as quad_30deg"),
+            NAME_THE_PHASES,
         )
     return phased[0]
 
@@ -181,7 +185,7 @@ def _warn_of_gaps(plan: Plan, numbers: Numbers) -> None:
             "range-gap",
             f"The numbers in the names skip from {numbers[k]:g} to {numbers[k + 1]:g}, but the "
             f"range spaces the {numbers.size:,} phases evenly. If one is missing, they are wrong.",
-            Remedy("Put the phase in each name instead, such as quad_30deg"),
+            NAME_THE_PHASES,
         )
 
 

@@ -21,6 +21,7 @@ EVEN = Remedy("If the phases are evenly spaced, give the first and the last", as
 
 # See `ScaleTest.misfit`: a variance that is 20 % off, or 10 % where nothing else says "phase".
 _MISFIT, _MISFIT_IF_UNNAMED = 0.02, 0.005
+_MOST_SETTINGS = 30  # more distinct values than this, in the order of time, are a scan
 _NO_COINCIDENCE = 0.02  # a unit's scale that is found within this share is no accident
 
 
@@ -41,9 +42,7 @@ def settle(plan: Plan) -> str:
         plan.signal = [replace(e, unit=verdict.unit) if e in unknown else e for e in plan.signal]
         return "shown by the data" if verdict.is_shown else "judging by their values"
     plan.signal = [replace(each, unit=stated or each.unit) for each in plan.signal]
-    is_tested = plan.options.phase_range or any(
-        getattr(plan.options, name, None) for name in ("scan", "heterodyne")
-    )
+    is_tested = plan.options.phase_range or plan.options.scan or plan.options.heterodyne
     if not is_tested and len({each.unit for each in plan.signal}) == 1:
         x, theta = pairs(plan.signal)
         hold_against_data(plan, theta, ScaleTest(x, theta), str(plan.signal[0].unit))
@@ -114,8 +113,8 @@ def _judged(plan: Plan, unknown: list[Samples]) -> Verdict:
         raise _refusal(plan, first, theta, test, Verdict(None))
     if len(scans) > 1 and not (is_named or verdict.is_customary):
         _judged_alone(plan, first, verdict.unit)
-    is_vouched = is_named or verdict.is_customary
-    if not is_vouched and _may_fit_by_chance(first, verdict.unit, test):
+    is_angle = is_named or verdict.is_customary
+    if not is_angle and _may_fit_by_chance(first, verdict.unit, test):
         is_confirmed = False
     said = f"{_source(first)} was read as phases in {UNIT_NAMES[verdict.unit]}"
     if not is_named and not test.depends:
@@ -131,9 +130,7 @@ def _judged(plan: Plan, unknown: list[Samples]) -> Verdict:
         )
     elif not is_named and not test.depends and test.span:
         plan.notes.append(f"{said}. Its values are those of angles.")
-    hold_against_data(
-        plan, theta, test, verdict.unit, _MISFIT if is_vouched else _MISFIT_IF_UNNAMED
-    )
+    hold_against_data(plan, theta, test, verdict.unit, _MISFIT if is_angle else _MISFIT_IF_UNNAMED)
     return verdict
 
 
@@ -181,7 +178,7 @@ def _refusal(
     is_scan = (
         first.theta is not None and first.is_scan and not is_serial and values.glides(first.theta)
     )
-    is_scan = is_scan and np.unique(theta).size > 30
+    is_scan = is_scan and np.unique(theta).size > _MOST_SETTINGS
     remedies = scan_remedies(plan, first) if is_scan else [EVEN]
     if is_foreign and verdict.unit and test.depends:
         unit = UNIT_NAMES[verdict.unit]

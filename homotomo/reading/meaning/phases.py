@@ -21,6 +21,8 @@ from homotomo.support.validation import InputError
 
 _ABOUT_A_PHASE = {"offset", "noise", "start", "stop", "end", "min", "max", "range", "n", "num"}
 _MOST_TESTED = 5  # arrays, of those that are each tested alone
+_HEAD = 20_000  # successive samples, from which a scan is told from a time trace
+_NOTICEABLE_SCORE = 0.002  # for each sample: a variance that swings by about ±9 %
 _MOST_SHOWN = 12  # phases that a note lists
 
 
@@ -75,7 +77,7 @@ def _follows_its_phases(each: Samples) -> bool:
     """Whether the phases explain the likeness, as in a fast scan of a bright state."""
     if not each.is_scan or each.theta is None:
         return False
-    x, theta = pairs([replace(each, x=each.x[:20_000], theta=each.theta[:20_000])])
+    x, theta = pairs([replace(each, x=each.x[:_HEAD], theta=each.theta[:_HEAD])])
     scale, _ = ScaleTest(x, theta).best
     return not other_records.is_trace(standardised(x, scale * theta))
 
@@ -86,7 +88,11 @@ def _test_invariance(plan: Plan) -> None:
             detail = "the state is phase-invariant"
             plan.assign(each.table.name, each.phase_column, "unused", STATED, detail)
     phased = [each for each in plan.signal if each.theta is not None]
-    if phased and (test := ScaleTest(*pairs(phased))).depends and test.best[1] > 0.002 * test.size:
+    if (
+        phased
+        and (test := ScaleTest(*pairs(phased))).depends
+        and test.best[1] > _NOTICEABLE_SCORE * test.size
+    ):
         plan.doubt(
             "not-invariant",
             f"The quadratures in {phased[0].table.name} depend on "
@@ -166,7 +172,7 @@ def _lone_phases(each: Samples) -> list[str]:
 
 
 def _at_lone_number(each: Samples, phase: float, key: str) -> Samples:
-    if not abs(phase) < 1e8:
+    if not abs(phase) < values.NEVER_A_PHASE:
         raise InputError(f"{each.table.name}: its phase is given as {phase:g}, which is no angle.")
     unit = names.unit_in(f"{key} ({each.table.metadata.get(f'{key}/unit', '')})")
     return replace(each, theta=np.array([phase]), unit=unit, evidence=NAMED, phase_column=key)

@@ -45,7 +45,7 @@ class Plan:
     @property
     def is_reduced(self) -> bool:
         """Whether the tables were made from raw records, and are not the user's own."""
-        return any(getattr(self.options, name, None) for name in ("traces", "scan", "heterodyne"))
+        return bool(self.options.steps)
 
     def stated_role(self, *names: str) -> str | None:
         """The role that the user gave to a file or column known by any of these names."""

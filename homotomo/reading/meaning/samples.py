@@ -120,7 +120,10 @@ def cleaned(samples: Samples, example: str = "") -> Samples:
     if samples.theta is not None and samples.is_scan:
         limit = values.phase_limit(samples.theta)
         tests.insert(0, ("phase", samples.theta, (-limit, limit)))
-    elif samples.theta is not None and not values.within(samples.theta, -1e8, 1e8).all():
+    elif (
+        samples.theta is not None
+        and not values.within(samples.theta, -values.NEVER_A_PHASE, values.NEVER_A_PHASE).all()
+    ):
         raise InputError(f"its phase is given as {samples.theta[0]:g}, which is no angle.")
     keep = np.ones(samples.x.size, dtype=bool)
     losses, missing = [], 0

@@ -17,30 +17,30 @@ _EVEN = 0.02  # of a step, by which the printed values of an even ramp may be of
 _STRETCHES = 40  # over which a ramp's noise averages out, while few of them hold a turning point
 _PHASE_JUMP, _VALUE_JUMP = 2.5, 10  # times as far out as the rest: a placeholder, such as -999
 _TAILS = 0.06  # of the range, outside the central 96 %: 0.04 if flat, and 0.3 or more if Gaussian
-_NEVER_A_PHASE = 1e8
-_NEVER_A_VALUE = 1e30
+NEVER_A_PHASE = 1e8  # in any unit: over a quarter of a million turns, even in degrees
+NEVER_A_VALUE = 1e30  # below the marks for overflow, such as 9.9e37, and safe to square
 
 
 def phase_limit(values: Numbers) -> float:
     """The size from which a phase is a placeholder: well beyond the rest, and beyond a turn."""
-    sizes = np.sort(np.abs(_below(subsample(values), _NEVER_A_PHASE)))
+    sizes = np.sort(np.abs(_below(subsample(values), NEVER_A_PHASE)))
     reach = _PHASE_JUMP * np.maximum(sizes, 2 * np.pi)
     beyond = 1 - np.arange(1, sizes.size) / max(sizes.size, 1)
     # 90 among phases of 0, 5 and 10 may well be meant, unless it is rare.
     jumps = (sizes[1:] > reach[:-1]) & (beyond < np.where(sizes[1:] > 720, 0.45, 0.02))
-    return min([*reach[:-1][jumps][:1], *np.maximum(reach[-1:], 361), _NEVER_A_PHASE])
+    return min([*reach[:-1][jumps][:1], *np.maximum(reach[-1:], 361), NEVER_A_PHASE])
 
 
 def value_limits(values: Numbers) -> tuple[float, float]:
     """Bounds outside which a value is a placeholder: ten times as far out as the rest reach."""
-    sample = _below(subsample(values), _NEVER_A_VALUE)
+    sample = _below(subsample(values), NEVER_A_VALUE)
     if not sample.size:
-        return -_NEVER_A_VALUE, _NEVER_A_VALUE
+        return -NEVER_A_VALUE, NEVER_A_VALUE
     centre = float(np.median(sample))
     sizes = np.sort(np.abs(sample - centre))[int(0.7 * sample.size) :]
     sizes = sizes[sizes > 0]
     if sample.size < _FEWEST or not sizes.size:
-        return -_NEVER_A_VALUE, _NEVER_A_VALUE
+        return -NEVER_A_VALUE, NEVER_A_VALUE
     reach = _VALUE_JUMP * float([*sizes[:-1][sizes[1:] > _VALUE_JUMP * sizes[:-1]], sizes[-1]][0])
     return centre - reach, centre + reach
 
@@ -97,14 +97,14 @@ def is_whole(sample: Floats) -> bool:
 
 def is_counter(values: Numbers) -> bool:
     """Whether values number the rows."""
-    top = _below(subsample(values[:_HEAD]), _NEVER_A_VALUE)
+    top = _below(subsample(values[:_HEAD]), NEVER_A_VALUE)
     steps = np.diff(top)
     return steps.size > 1 and is_whole(top) and np.mean(steps == 1) > 0.9 and bool(min(steps) > 0)
 
 
 def is_even_ramp(values: Numbers) -> bool:
     """Whether values rise throughout by one step, as a clock does."""
-    steps = np.diff(_below(subsample(values[:_HEAD]), _NEVER_A_VALUE))
+    steps = np.diff(_below(subsample(values[:_HEAD]), NEVER_A_VALUE))
     if steps.size < 2 or steps.min() <= 0:
         return False
     return bool(np.mean(np.abs(steps - np.median(steps)) < _EVEN * np.median(steps)) > 0.9)
@@ -112,7 +112,7 @@ def is_even_ramp(values: Numbers) -> bool:
 
 def is_stepped(values: Numbers) -> bool:
     """Whether most values follow the last by one step, as those of a grid do, repeated or not."""
-    steps = np.diff(_below(subsample(values[:_HEAD]), _NEVER_A_VALUE))
+    steps = np.diff(_below(subsample(values[:_HEAD]), NEVER_A_VALUE))
     step = float(np.median(steps)) if steps.size >= _FEWEST else 0.0
     return bool(step and np.mean(np.abs(steps - step) < _EVEN * abs(step)) > 0.8)
 

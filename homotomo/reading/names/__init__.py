@@ -3,6 +3,7 @@
 from homotomo.reading.names.numbers import are_marked, give_angles, phases_in, varying_fields
 from homotomo.reading.names.vocabulary import (
     INVARIANT_COLUMN,
+    MOST_NOTE_BYTES,
     are_a_pair,
     is_clock,
     is_clutter,
@@ -22,6 +23,7 @@ from homotomo.reading.names.vocabulary import (
 
 __all__ = [
     "INVARIANT_COLUMN",
+    "MOST_NOTE_BYTES",
     "are_a_pair",
     "are_marked",
     "give_angles",

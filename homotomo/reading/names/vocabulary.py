@@ -31,6 +31,7 @@ _COUNTS = {"count", "counts", "hits", "hist", "histogram", "occurrences", "entri
 _DENSITY = {"pdf", "pr", "prob", "probability", "density", "marginal", "marginals", "weight"}
 _STATISTIC = {"var", "variance", "variances", "std", "stdev", "db", "dbm", "wigner", "husimi"}
 _PAIRS = ({"i", "q"}, {"re", "im"}, {"real", "imag"}, {"x", "p"}, {"q", "p"})
+MOST_NOTE_BYTES = 4000  # a longer file that is called "log" or "notes" may be the data itself
 INVARIANT_COLUMN = "x_phase_invariant"  # the header under which such samples are exported
 
 

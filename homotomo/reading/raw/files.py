@@ -19,7 +19,6 @@ _CHANNEL = re.compile(
     r"(?:^|(?<=/))(C[1-8])(?:(?!\d)|(?=.*\d{5}$))|[_-](ch[1-8])(?![a-z\d])", re.IGNORECASE
 )
 _COUNTER = re.compile(r"\d+$")
-_SMALL_FILE = 4000  # bytes, below which a file named like notes is not the data
 _MODE_WORDS = {"mode", "weights", "temporal", "function"}
 
 
@@ -37,7 +36,9 @@ class Sorted:
 
     def opened(self, sources: Sequence[Source], options: ReadOptions) -> list[Record]:
         """The records in some files, with the channels of one acquisition together."""
-        data = [s for s in sources if not names.is_clutter(s.name, small=s.size < _SMALL_FILE)]
+        data = [
+            s for s in sources if not names.is_clutter(s.name, small=s.size < names.MOST_NOTE_BYTES)
+        ]
         records, skipped = read_records(data or sources, options)
         self.skipped += skipped
         self.files += [record.file for record in records]

@@ -13,7 +13,7 @@ from homotomo.reading import names
 from homotomo.reading.formats.channel import Record
 from homotomo.reading.formats.table import Column, ReadError, Table
 from homotomo.reading.meaning.interpret import Reading, interpret
-from homotomo.reading.options import ReadOptions
+from homotomo.reading.options import STEPS, ReadOptions
 from homotomo.reading.raw import diagnostics
 from homotomo.reading.raw.channels import Parts
 from homotomo.reading.raw.files import sorted_records
@@ -28,10 +28,7 @@ from homotomo.traces import heterodyne
 from homotomo.traces.pieces import Progress
 from homotomo.traces.reduction import Reduction, clearance_db, electronic_loss
 
-_PASSED_ON = (
-    *("mirror", "phase_invariant", "vacuum_variance", "remove_offset"),
-    *("traces", "scan", "heterodyne"),
-)
+_PASSED_ON = ("mirror", "phase_invariant", "vacuum_variance", "remove_offset", *STEPS)
 
 
 def steps_wanted(options: ReadOptions, dark: bool = False, mode: bool = False) -> list[str]:

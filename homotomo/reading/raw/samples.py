@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from homotomo.data.checks.residuals import SIGMAS
+from homotomo.data.checks.sequence import CORRELATED
 from homotomo.reading.sources import errors_naming
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import READING, Doubt, Remedy, Severity
 from homotomo.support.validation import InputError
 from homotomo.traces import heterodyne
-from homotomo.traces.scan.recovery import Recovery, recover_phases
+from homotomo.traces.scan.recovery import NAME_THE_MONITOR, Recovery, recover_phases
 
 _COSTLY_PHASE_ERROR = 0.1  # rad rms, which takes 10 dB of pure squeezing to 7
-_CORRELATED = 0.2  # of successive pairs, as in the check of other samples
 _FOLLOWED = {
     "signal": "the signal's running mean and variance, with no monitor",
     "ramp": "the signal's running mean and variance, between the monitor's turning points",
@@ -62,8 +63,8 @@ def recover_scan(samples: Samples, monitors: Sequence[Floats | None], files: Seq
     shape = "of a triangle" if first.sweeps.triangle else "in one direction"
     samples.notes.append(
         f"Recovered the phases of {f'{sweeps:,} sweeps {shape}' if sweeps > 1 else 'one sweep'} "
-        f"from {_FOLLOWED[first.source]}. Even samples gave the odd ones their phases, and "
-        "conversely."
+        f"from {_FOLLOWED[first.source]}. The even and the odd samples were each phased by a fit "
+        "to the others."
     )
     if lost:
         samples.notes.append(f"Left out {lost:,} samples taken while the piezo flew back.")
@@ -87,8 +88,8 @@ def _limits(samples: Samples) -> Doubt:
         statement += " Every file is taken to scan in the same direction."
     if error <= _COSTLY_PHASE_ERROR:
         return Doubt("phases-recovered", statement, severity=Severity.NOTED, concerns=READING)
-    ask = Remedy("If a channel holds the ramp or a fringe, name it", ask=("monitor_column",))
-    return Doubt("phases-recovered", statement, *[ask] * (source == "signal"), concerns=READING)
+    remedies = [NAME_THE_MONITOR] * (source == "signal")
+    return Doubt("phases-recovered", statement, *remedies, concerns=READING)
 
 
 def paired(first: Samples, second: Samples, variance_stated: bool) -> Samples:
@@ -127,7 +128,7 @@ def _correlated(pairs: Floats) -> list[Doubt]:
     """Random angles would hide this from the check of the samples."""
     centred = pairs - pairs.mean(axis=0)
     correlation = np.sum(centred[1:] * centred[:-1]) / max(np.sum(centred**2), 1e-300)
-    if abs(correlation) < max(_CORRELATED, 5 / math.sqrt(pairs.size)):
+    if abs(correlation) < max(CORRELATED, SIGMAS / math.sqrt(pairs.size)):
         return []
     statement = (
         f"Successive pairs are correlated ({correlation:.2f}), as in an oversampled trace or with "

@@ -171,7 +171,7 @@ def _moved(x: Floats, timing: _Timing, cycle: float) -> tuple[_Timing, Track]:
             speed = 2 * np.pi / (track.wave.order * cycle) * (-1.0) ** np.arange(breaks.size)
             early, late = _ends_of_line(-(_gaps(track) / (2 * speed))[usable])
         else:
-            early, late = _best_shifts([_handover(track, at, reach) for at in breaks[usable]])
+            early, late = _best_shifts([_gains_by_break(track, at, reach) for at in breaks[usable]])
         length = timing.length + (late - early) / max(np.count_nonzero(usable) - 1, 1)
         moved = _Timing(breaks[usable][0] + early, length, timing.triangle)
         better = moved.track(x)
@@ -208,7 +208,7 @@ def _best_shifts(gains: list[Floats]) -> Floats:
     return np.asarray(ends - (last - 1) / 2)
 
 
-def _handover(track: Track, at: int, reach: int) -> Floats:
+def _gains_by_break(track: Track, at: int, reach: int) -> Floats:
     """The log likelihood near a break, for each sample that could be the earlier sweep's last."""
     near, moments = np.arange(-reach, reach), track.fit.moments
     losses = []

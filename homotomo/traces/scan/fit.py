@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from homotomo.data import harmonics
 from homotomo.support.arrays import Floats
 from homotomo.traces.scan.search import Wave
 from homotomo.traces.scan.sweeps import Blocks
@@ -187,9 +188,9 @@ def _moments(blocks: Blocks, theta: Floats, displaced: bool, last: Moments | Non
 
 
 def _regression(angle: Floats, weights: Floats, weighted: Floats) -> Floats:
-    waves = np.array([np.ones(angle.size), np.cos(angle).ravel(), np.sin(angle).ravel()])
-    normal = waves * weights.ravel() @ waves.T
-    return np.asarray(np.linalg.lstsq(normal, waves @ weighted.ravel(), rcond=1e-10)[0])
+    design = harmonics.waves(angle.ravel(), 1)
+    normal = design * weights.ravel() @ design.T
+    return np.asarray(np.linalg.lstsq(normal, design @ weighted.ravel(), rcond=1e-10)[0])
 
 
 def _harmonic(coefficients: Floats, angle: Floats) -> Floats:

@@ -13,7 +13,7 @@ from homotomo.traces.scan.fit import Moments, fit_at
 from homotomo.traces.scan.monitor import drive_in
 from homotomo.traces.scan.search import strongest_wave
 from homotomo.traces.scan.sweeps import Blocks, Sweeps
-from homotomo.traces.scan.tracking import GATE, Track
+from homotomo.traces.scan.tracking import LEAST_EVIDENCE, Track
 
 FEWEST_SAMPLES = 300
 _CORRELATED = 0.2  # of neighbouring residuals; beyond it even samples tell of the odd ones' noise
@@ -22,6 +22,9 @@ _RIPPLE = 0.1  # a swing of variance, 0.4 dB, that the oscillator's power can gi
 _STEADY = 16.0  # a wave's power in the vacuum record; the strongest that chance gives is about 9
 _BEYOND_RIPPLE = 3.0  # how many times the vacuum's swing the signal's must be
 _SINE_MARGIN = 30.0  # the log likelihood by which a monitor is a sine drive, and not a fringe
+NAME_THE_MONITOR = Remedy(
+    "If a channel holds the ramp or a fringe, name it", ask=("monitor_column",)
+)
 _INVARIANT = Remedy(
     "If the state is the same at every phase, say so instead",
     {"phase_invariant": True},
@@ -108,20 +111,19 @@ def _is_fringe(fringe: Track, loss: float, as_drive: Track) -> bool:
     if fringe.wave.order != 1 or fringe.cycles < _FEWEST_CYCLES:
         return False
     rival = as_drive.fit.cost + (fringe.x.size - as_drive.x.size) / 2 + _SINE_MARGIN
-    return as_drive.evidence < GATE or loss < rival
+    return as_drive.evidence < LEAST_EVIDENCE or loss < rival
 
 
 def _from_signal(
     track: Track, kept: NDArray[np.bool_], source: str, vacuum: Floats | None
 ) -> Recovery:
     _require_independent(track, monitored=source == "ramp")
-    if track.evidence < GATE:
-        ask = Remedy("If a channel holds the ramp or a fringe, name it", ask=("monitor_column",))
+    if track.evidence < LEAST_EVIDENCE:
         raise InputError(
             "No dependence on the phase was found: neither the mean nor the variance follows a "
             "scan. No phases were recovered.",
             _INVARIANT,
-            *[ask] * (source == "signal"),
+            *[NAME_THE_MONITOR] * (source == "signal"),
         )
     doubts = (*_against_vacuum(track, vacuum), *_coverage(track))
     theta, error = track.cross_fitted()

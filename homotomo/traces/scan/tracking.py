@@ -11,7 +11,7 @@ from homotomo.traces.scan.fit import Fit, fitted, steady_loss
 from homotomo.traces.scan.search import Wave, strongest_wave
 from homotomo.traces.scan.sweeps import Blocks, Sweeps
 
-GATE = 30.0  # of `Track.evidence`, which vacuum and thermal light stay below
+LEAST_EVIDENCE = 30.0  # of a scan; vacuum and thermal light stay below it
 _BLOCKS_A_TURN, _FEWEST_BLOCKS = 100, 128  # θ then moves by 0.02 rad rms within a block
 _STRETCHES = 6  # to each term of θ: short enough to show the drift that the terms miss
 
