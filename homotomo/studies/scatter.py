@@ -153,7 +153,8 @@ def iter_bootstrap(
         )
     recipes, places, entropy = recipes_of(methods), _places(points), entropy_of(seed)
     # A copy has an empty cache, so no table made earlier with other BLAS threads is used.
-    summary = Summary(data.summary.x, data.summary.counts, data.summary.phases)
+    own = data.summary
+    summary = Summary(own.x, own.counts, own.phases, efficiency=own.efficiency)
     [[(settled, original)]] = in_order(partial(_original, summary, recipes, places), 1, executor)
     work = partial(_resampled, summary, entropy, settled, places, original)
     yield from _stages(work, recipes, places, K, executor)

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import homotomo as ht
 from homotomo import studies
+from homotomo.data.origin import Origin
 from homotomo.methods.registry import METHODS
 from homotomo.studies.accuracy import iter_distances
 from homotomo.studies.scatter import iter_bootstrap, iter_monte_carlo
@@ -52,6 +53,13 @@ def test_bootstrap_chooses_settings_once():
     chosen = {"method": "series", **ht.series(data).settings}
     values = studies.bootstrap(data, ["series", chosen], K=10, seed=0).values
     np.testing.assert_array_equal(values[:, 0], values[:, 1])
+
+
+def test_the_bootstrap_of_heterodyne_samples_is_of_the_state_before_their_loss():
+    seen = ht.states.Fock(1, loss=0.5).sample(20_000, 0)
+    data = ht.Quadratures(seen.x, seen.theta, origin=Origin(efficiency=0.5))
+    result = studies.bootstrap(data, MAXLIK, K=5, seed=0)
+    assert result.mean[0, 0] == pytest.approx(-1 / math.pi, abs=0.05)
 
 
 def test_maximum_likelihood_has_a_scatter_but_no_direct_sigma():
