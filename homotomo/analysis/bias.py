@@ -58,9 +58,11 @@ def bias_warnings(estimate: Estimate) -> tuple[Doubt, ...]:
     miss = _miss(estimate) or _blur(estimate, recommended)
     if miss is None:
         return _suspected(estimate)
-    cure = summary.fits.get(("cure", estimate.method), lambda: _cure(recommended))
-    if cure is not None and _coarser(estimate, cure):
-        return (_orders_too_low(estimate, miss, _raising(estimate, cure)),)
+    sufficient = summary.fits.get(
+        ("sufficient", estimate.method), lambda: _sufficient_settings(recommended)
+    )
+    if sufficient is not None and _coarser(estimate, sufficient):
+        return (_orders_too_low(estimate, miss, _raising(estimate, sufficient)),)
     if summary.phases.max_order >= MAX_N or summary.phases.kind == "invariant":
         alone = Remedy("Use maximum likelihood, which has no orders to choose")
         finest = _raising(estimate, _raised(estimate, _RAISED[-1]))
@@ -103,7 +105,7 @@ def _miss(estimate: Estimate, best: Reference | None = None) -> _Miss | None:
     return _Miss(share, where, size[i, j], sigma[i, j])
 
 
-def _cure(recommended: Estimate) -> dict[str, Value] | None:
+def _sufficient_settings(recommended: Estimate) -> dict[str, Value] | None:
     """The lowest settings tried that are not off, unless the phases are to blame.
 
     High enough orders would hide even the faults of too few phases in their noise.

@@ -1,21 +1,18 @@
 """The reader's options as command-line flags, made from their declarations."""
 
 import argparse
-import sys
 from collections.abc import Mapping, Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 import param
-from tqdm import tqdm
 
+from homotomo.cli.progress import progress_bar
 from homotomo.cli.wording import flag
 from homotomo.export.saved import Analysis
 from homotomo.library import loading
 from homotomo.reading import ReadOptions, Source
 from homotomo.reading.formats.registry import sources_at
 from homotomo.reading.raw.mode import is_mode_name
-
-_PATIENCE = 0.5  # seconds before a bar appears
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
@@ -58,20 +55,8 @@ def records_of(args: argparse.Namespace) -> dict[str, tuple[Source, ...]]:
 
 def analysis_of(parts: Mapping[str, Sequence[Source]], options: Mapping[str, Any]) -> Analysis:
     """The saved analysis or the samples in `parts`, with a bar while long records are read."""
-    with tqdm(
-        desc="Reading traces",
-        total=1.0,
-        bar_format="{l_bar}{bar}|",
-        file=sys.stderr,
-        disable=None,
-        delay=_PATIENCE,
-        leave=False,
-    ) as bar:
-        return loading.analysis_of(parts, options, lambda share: _advance(bar, share))
-
-
-def _advance(bar: "tqdm[NoReturn]", share: float) -> None:
-    bar.update(share - bar.n)
+    with progress_bar("Reading traces") as progress:
+        return loading.analysis_of(parts, options, progress)
 
 
 def _declarations() -> dict[str, Any]:

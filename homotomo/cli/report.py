@@ -2,9 +2,6 @@
 
 import contextlib
 import dataclasses
-import json
-import math
-import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,16 +9,17 @@ from homotomo.analysis.assessment import assess
 from homotomo.analysis.model.result import ModelFit
 from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.cli.model import model_lines, model_sentences
+from homotomo.cli.progress import progress_bar
 from homotomo.cli.wording import as_flag, wrapped
 from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.support.strict_json import json_text
 from homotomo.support.text import settings_text
 from homotomo.support.validation import InputError
 
 _DERIVED = ("mean_photons", "purity", "negative_volume", "squeezing_db", "squeezing_angle")
-_QUIET_SECONDS = 0.5  # work that ends sooner shows no progress bar
 
 
 class Report:
@@ -37,7 +35,9 @@ class Report:
     ) -> None:
         self.data, self.estimate, self.chosen, self.model = data, estimate, list(chosen), model
         self.tabulation = Tabulation(estimate, efficiency_error=efficiency_error)
-        _finish(self.tabulation)
+        with progress_bar("Errors and intervals") as progress:
+            while not self.tabulation.advance():
+                progress(self.tabulation.done / self.tabulation.total)
         self.assessment = assess(estimate, efficiency_error=efficiency_error)
         self.calibration_sigma = calibration_sigma(self.assessment.w00, data.origin.scale_error)
 
@@ -73,7 +73,7 @@ class Report:
         record["plan"] = [dataclasses.asdict(line) for line in self.data.origin.plan]
         record |= {"notes": notes, "warnings": [doubt.worded(as_flag) for doubt in found.warnings]}
         record["doubts"] = [doubt.record() for doubt in found.warnings]
-        return json.dumps(_strict(record), indent=2, allow_nan=False)
+        return json_text(record)
 
     def as_text(self) -> str:
         """What was read, the result, and last the warnings, where they are seen."""
@@ -104,28 +104,3 @@ class Report:
         yield from wrapped(table.notes)
         if table.rows and isinstance(estimate, MaxLik):
             yield f"  Likelihood gap: {estimate.gap:.2g}"
-
-
-def _finish(work: Tabulation) -> None:
-    """With a progress bar, if the work is slow and standard error is a terminal."""
-    from tqdm import tqdm
-
-    look = "Errors and intervals {percentage:3.0f} %|{bar}| {remaining} left"
-    with tqdm(
-        total=work.total,
-        file=sys.stderr,
-        disable=None,
-        delay=_QUIET_SECONDS,
-        leave=False,
-        bar_format=look,
-    ) as bar:
-        while not work.advance():
-            bar.update(work.done - bar.n)
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _strict(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -22,7 +22,7 @@ def fields(row: Quantity) -> tuple[str | float, ...]:
     Where the sign has gone into the unit, the key says so, or a program would read the wrong sign.
     """
     key, row = "minus_" * (row.as_shown is not row) + row.key, row.as_shown
-    name, unit, method = ("".join(map(spelt, text)) for text in (row.name, row.unit, row.method))
+    name, unit, method = map(spelt, (row.name, row.unit, row.method))
     numbers = row.value, row.error, *(row.interval or (math.nan, math.nan))
     return key, name, *map(float, numbers), unit, method
 
@@ -49,7 +49,7 @@ def as_latex(table: Table) -> str:
         for row in table.rows
     ]
     head, *body = (" & ".join(cells) + r" \\" for cells in [list(map(_latex, HEADER)), *rows])
-    notes = (f"% {''.join(map(spelt, one_line(note)))}" for note in table.remarks)
+    notes = (f"% {spelt(one_line(note))}" for note in table.remarks)
     rule = r"\hline"
     lines = r"\begin{tabular}{llll}", rule, head, rule, *body, rule, r"\end{tabular}", *notes
     return "\n".join(lines) + "\n"

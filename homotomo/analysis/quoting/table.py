@@ -1,11 +1,12 @@
 """The table of numbers to quote, as a value."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
-from homotomo.support.text import plus_minus
+from homotomo.support.text import decimal_places, in_columns, plus_minus
 
 HEADER = "Quantity", "Value ± total error", "95 % interval", "Method"
 UNKNOWN = "–"
@@ -73,7 +74,7 @@ class Quantity:
 
 
 def _places(low: float, high: float) -> int:
-    return min(max(1 - math.floor(math.log10(max(high - low, 1e-8))), 0), 8)
+    return decimal_places(max(high - low, sys.float_info.min))
 
 
 @dataclass(frozen=True)
@@ -105,11 +106,7 @@ class Table:
 
     def lines(self) -> list[str]:
         """The header and the rows, in columns."""
-        if not self.rows:
-            return []
-        rows = [HEADER, *self.cells()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        return in_columns([HEADER, *self.cells()]) if self.rows else []
 
     def __str__(self) -> str:
         return "\n".join([*self.lines(), *self.remarks])
