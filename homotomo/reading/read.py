@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from homotomo.reading.formats.registry import unpacked
-from homotomo.reading.formats.table import ReadError
+from homotomo.reading.formats.table import ReadError, preview_in
 from homotomo.reading.meaning.interpret import Reading, decoded, interpret
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.raw.reduce import read_raw, steps_wanted
@@ -36,8 +36,8 @@ def read(
         vacuum_tables, also_skipped = decoded(references, options) if references else ([], [])
         return interpret(tables, options, vacuum_tables, [*skipped, *also_skipped])
     except InputError as error:
-        preview = error.preview if isinstance(error, ReadError) else None
-        raise ReadError(error.statement, preview, *error.remedies or _way_back(options)) from None
+        remedies = error.remedies or _way_back(options)
+        raise ReadError(error.statement, preview_in(error), *remedies) from None
 
 
 def _way_back(options: ReadOptions) -> list[Remedy]:

@@ -11,6 +11,9 @@ from homotomo.workspace.grouping import RUN_SUFFIXES, into_runs
 from homotomo.workspace.run import Run
 from homotomo.workspace.watching import Watch
 
+WATCHED = "watched-"
+"""Starts the id of each run of a watched folder."""
+
 
 class Acquisition:
     """The complete files of `folder` as runs, all read with the same `records` and `options`.
@@ -44,7 +47,7 @@ class Acquisition:
                     name or self.watch.folder.name,
                     files,
                     self._options,
-                    id=f"watched-{_digest(name)}",
+                    id=f"{WATCHED}{_digest(name)}",
                     revision=_digest(held),
                     created=max(by_path[source.content][1] for source in files["signal"]) / 1e9,
                 )

@@ -19,6 +19,7 @@ from homotomo.methods.series.orders import choose_series
 from homotomo.reading import Preview, ReadError, ReadOptions, Source, read
 from homotomo.states import State
 from homotomo.support.cache import MEGABYTE, Cache
+from homotomo.support.text import first_of
 from homotomo.support.validation import InputError
 from homotomo.workspace.run import new_id
 
@@ -111,8 +112,7 @@ class Measurement:
     @property
     def name(self) -> str:
         """The first file, and how many more there are."""
-        first, *others = self.data.origin.files or ("Saved samples",)
-        return f"{first} and {len(others)} more" if others else first
+        return first_of(self.data.origin.files) or "Saved samples"
 
     def samples(self) -> Quadratures:
         return self.data

@@ -1,8 +1,9 @@
 """The runs that one visitor can reach: their own, those of a link, and the watched folder's."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 
+from homotomo.dashboard.model.editing import GROUPS
 from homotomo.dashboard.model.sources import Files
 from homotomo.dashboard.process.lab import LAB
 from homotomo.reading import Source
@@ -13,18 +14,17 @@ NONE = "none"
 
 _LATEST = 8  # compared until the visitor picks: two rows of maps, and a few seconds to read
 _MOST_COMPARED = 100  # their ids must fit an address
-_PARTS = tuple(field.name for field in fields(Files) if field.name not in ("options", "id"))
 
 
 def files_of(run: Run) -> Files:
     """The run as the page reads it."""
-    parts = {part: run.files[part] for part in _PARTS if part in run.files}
+    parts = {part: run.files[part] for part in GROUPS if part in run.files}
     return Files(**parts, options=dict(run.options), id=run.id)
 
 
 def parts_of(files: Files) -> dict[str, tuple[Source, ...]]:
     """The files by their part in the measurement."""
-    return {part: tuple(group) for part in _PARTS if (group := getattr(files, part))}
+    return {part: tuple(group) for part in GROUPS if (group := getattr(files, part))}
 
 
 class VisitorRuns:

@@ -18,6 +18,7 @@ from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 PAGE_BYTES = 20_000_000  # what a page may come to hold besides its samples, with every tab opened
+CLOSE_PAGES = Remedy("Close pages that are no longer needed, or try again later")
 _SHARE_OF_COMPUTER = 0.5  # the rest is for the worker processes, and for other programs
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
@@ -51,7 +52,7 @@ def require_room(needed: int, left: int) -> None:
         raise InputError(
             f"The server is short of memory: this needs {needed / 1e6:,.0f} MB, and "
             f"{left / 1e6:,.0f} MB are left of what it may use.",
-            Remedy("Close pages that are no longer needed, or try again later"),
+            CLOSE_PAGES,
         )
 
 

@@ -21,6 +21,7 @@ from typing import Any
 
 import psutil
 
+from homotomo.dashboard.process.memory import CLOSE_PAGES
 from homotomo.reading import Source
 from homotomo.reading.limits import MAX_FILES
 from homotomo.reading.sources import natural_order
@@ -133,7 +134,7 @@ def _require_room(size: int) -> None:
         raise InputError(
             f"The server has room for {room / 1e6:,.0f} MB more of uploads, and this one has "
             f"{size / 1e6:,.0f} MB. A page gives its room back when it closes.",
-            Remedy("Close pages that are no longer needed, or try again later"),
+            CLOSE_PAGES,
         )
 
 

@@ -22,6 +22,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from homotomo.dashboard.process import memory, transfers
+from homotomo.support.text import count_of
 from homotomo.support.validation import InputError
 
 _T = TypeVar("_T")
@@ -74,7 +75,7 @@ class Queue:
         self._line.append(ticket := object())
         try:
             while (ahead := self._line.index(ticket)) and not given_up():
-                say(f"Waiting for {ahead} other job{'s' * (ahead > 1)} on this server…")
+                say(f"Waiting for {count_of(ahead, 'other job')} on this server…")
                 await asyncio.sleep(_QUEUE_CHECK_SECONDS)
             yield
         finally:

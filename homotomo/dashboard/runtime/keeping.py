@@ -12,9 +12,10 @@ from homotomo.dashboard.model.wording import REFUSED, refusal
 from homotomo.dashboard.process.lab import LAB
 from homotomo.dashboard.runtime import run_results
 from homotomo.dashboard.runtime.updater import Updater
-from homotomo.reading import Preview, ReadError
+from homotomo.reading.formats.table import preview_in
 from homotomo.support.doubts import READING, Doubt, Remedy
 from homotomo.support.validation import InputError
+from homotomo.workspace.acquisition import WATCHED
 from homotomo.workspace.folder import NotKeptError
 from homotomo.workspace.grouping import name_of
 from homotomo.workspace.run import Run, new_id
@@ -84,7 +85,7 @@ class Keeper:
         if not files.signal:
             store.settings.adopt({"run": ""})
             return
-        if (store.served and files.id == store.served[0].id) or files.id.startswith("watched-"):
+        if (store.served and files.id == store.served[0].id) or files.id.startswith(WATCHED):
             return
         run, read = self._runs.get(files.id), store.read_from is files
         if run is None:
@@ -136,7 +137,7 @@ class Keeper:
 
     async def _open(self, id: str) -> None:
         if (run := self._runs.get(id)) is None:
-            if id.startswith("watched-") and LAB.acquisition:
+            if id.startswith(WATCHED) and LAB.acquisition:
                 return  # it opens when its files are complete
             raise InputError(_NO_RUN)
         if run.key == self._opened and id == self._store.files.id:
@@ -172,12 +173,11 @@ class Keeper:
             store.problems = tuple(p for p in store.problems if not _is_refusal(p))
             return
         # The pictures of another run must not stand under this one's address.
-        preview = outcome.preview if isinstance(outcome, ReadError) else Preview()
         store.param.update(
             measurement=None,
             files=files,
             read_from=Files(),
-            preview=preview,
+            preview=preview_in(outcome),
             problems=(refusal(outcome),),
         )
 

@@ -19,7 +19,8 @@ from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.markup import hint
 from homotomo.dashboard.widgets.uploads import Upload
-from homotomo.reading import Preview, ReadError, Source
+from homotomo.reading import Preview, Source
+from homotomo.reading.formats.table import preview_in
 from homotomo.reading.raw.examples import Example
 from homotomo.support.validation import InputError
 
@@ -44,13 +45,7 @@ class Loader:
         """Simulate a lab's files, and read them."""
 
         async def simulate() -> None:
-            say = self._updater.sayer("example")
-            try:
-                async with workers.DATA.turn(say):
-                    say("Simulating the files…")
-                    signal = await workers.DATA.in_process(example.files)
-            finally:
-                say("")
+            signal = await self._updater.in_process("Simulating the files…", example.files)
             await self._updater.apply(
                 lambda: self.read(Files(signal, options=dict(example.options)))
             )
@@ -92,7 +87,7 @@ class Loader:
             open_measurement(store, files, outcome)
             return
         kept = "The pictures still show the earlier measurement." * bool(store.measurement)
-        preview = outcome.preview if isinstance(outcome, ReadError) else Preview()
+        preview = preview_in(outcome)
         store.settings.source = "measured"  # where the files and their remedies are on show
         if preview.columns:
             store.settings.tab = "data"

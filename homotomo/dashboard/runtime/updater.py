@@ -11,7 +11,7 @@ import time
 import weakref
 from collections.abc import Callable, Coroutine, Hashable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 from panel.io.state import set_curdoc
@@ -26,6 +26,7 @@ from homotomo.dashboard.widgets.components import Bridge
 from homotomo.support.cache import MEGABYTE, Cache
 from homotomo.support.validation import InputError
 
+_T = TypeVar("_T")
 _POOLS = {Lane.SETTLED: workers.SETTLED, Lane.BACKGROUND: workers.BACKGROUND}
 # Bokeh takes some turns of the loop to acknowledge a slider's message. An update that finds it
 # still writing is held back for 10 ms by Panel 1.9.
@@ -163,6 +164,16 @@ class Updater:
                 self.spawn(self.apply(show))
 
         return say
+
+    async def in_process(self, status: str, function: Callable[..., _T], *arguments: Any) -> _T:
+        """Call `function` in a worker process when its turn comes, showing `status` meanwhile."""
+        say = self.sayer(f"job {id(asyncio.current_task())}")
+        try:
+            async with workers.DATA.turn(say):
+                say(status)
+                return await workers.DATA.in_process(function, *arguments)
+        finally:
+            say("")
 
     async def _run(self, lane: Lane) -> None:
         woken = self._woken[lane]

@@ -50,6 +50,11 @@ class ReadError(InputError):
         self.preview = preview or Preview()
 
 
+def preview_in(error: InputError) -> Preview:
+    """How far reading got before `error`. It is empty if no file was split."""
+    return error.preview if isinstance(error, ReadError) else Preview()
+
+
 class NoNumbersError(InputError):
     """A file or sheet holds no table at all. Among others that do, it is passed over."""
 

@@ -25,9 +25,7 @@ def figures_of(profile: Profile, dark: bool) -> list[Any]:
     ticks = list(range(int(span[0] // step) * step, int(span[1]) + 1, step))
 
     def against_phase(element: Any, title: str, **options: Any) -> Any:
-        figure = rendered(element, title, _HEIGHT, xlim=span, xticks=ticks, **options)
-        figure.frame_align = False  # or each would leave room for the first one's colour bar
-        return figure
+        return rendered(element, title, _HEIGHT, xlim=span, xticks=ticks, **options)
 
     def points(name: str, values: Any, errors: Any, level: float) -> Any:
         dots = hv.Scatter((theta, values), _PHASE, name).opts(color=ink, size=4)

@@ -18,6 +18,7 @@ from homotomo.dashboard.widgets.markup import hint, joined, table, tag
 from homotomo.dashboard.widgets.uploads import Upload
 from homotomo.library.examples import EXAMPLES
 from homotomo.reading import Source
+from homotomo.reading.options import STEPS
 
 _FORMATS = (
     "Text tables, spreadsheets, NumPy, MATLAB, HDF5 and oscilloscope files, a folder or a zip. "
@@ -111,9 +112,7 @@ class Reading:
         self._doubts.show(origin.warnings if origin else ())
 
         self._controls.visible = not files.is_saved_analysis
-        self._uploads["dark"].visible = any(
-            map(files.options.get, ("traces", "scan", "heterodyne"))
-        )
+        self._uploads["dark"].visible = any(map(files.options.get, STEPS))
         self._uploads["mode"].visible = files.options.get("traces") == "segments"
         back = action(
             "Back to the earlier measurement", "back", "Give up on these files and options."

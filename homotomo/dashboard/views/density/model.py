@@ -16,7 +16,6 @@ from homotomo.dashboard.model.fitting import as_target, fitted_model, keep_model
 from homotomo.dashboard.model.link import state_key
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.widgets import plots
@@ -84,19 +83,17 @@ class ModelView:
         self._updater.spawn(self._fit())
 
     async def _fit(self) -> None:
-        say = self._updater.sayer("model")
         try:
             await asyncio.sleep(_TYPING_SECONDS)
             scene, key = self._updater.current(), self._kind.value
             if not scene.usable():
                 raise InputError("No model is fitted while a warning makes these samples unusable.")
             _, held = checked_model(key, self._stated())
-            async with workers.DATA.turn(say):
-                say("Fitting the model…")
-                model = await workers.DATA.in_process(fitted_model, scene.source, key, held)
+            model = await self._updater.in_process(
+                "Fitting the model…", fitted_model, scene.source, key, held
+            )
             await self._updater.apply(partial(self._adopt, scene, model))
         finally:
-            say("")
             self._updater.spawn(
                 self._updater.apply(lambda: self._button.param.update(disabled=False))
             )
@@ -140,14 +137,7 @@ def _report(scene: Scene) -> Html:
         header.insert(2, "Simulated with")
         for row in rows:
             row.insert(2, shown(truth.param[row[0]], getattr(truth, row[0]), 0))
-    doubts = (
-        tag(
-            "p",
-            " ".join([doubt.statement, *(f"{remedy.action}." for remedy in doubt.remedies)]),
-            kind=severity_kind(doubt),
-        )
-        for doubt in model.own_doubts
-    )
+    doubts = (tag("p", doubt.prose, kind=severity_kind(doubt)) for doubt in model.own_doubts)
     target = [hint("This state is now the target.")] * (scene.target == as_target(model))
     remarks = (tag("p", remark) for remark in model.remarks())
     return joined(

@@ -53,7 +53,7 @@ class TableView:
 
 def _efficiency_error(scene: Scene, method: str) -> float:
     corrects = "efficiency" in scene.settings[method]
-    return float(scene.values.get("efficiency_error", 0)) if corrects else 0.0
+    return float(scene["efficiency_error"]) if corrects else 0.0
 
 
 def _content(scene: Scene, method: str, key: Hashable) -> tuple[tuple[Doubt, ...], Html, Html]:

@@ -10,7 +10,6 @@ from homotomo.dashboard.model.exporting import Order, python_for
 from homotomo.dashboard.model.link import to_query
 from homotomo.dashboard.model.scene import Scene
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.views.common.doubts import Doubts
@@ -83,13 +82,7 @@ class Export:
 
     async def _download(self, suffix: str, table: str | None) -> None:
         order = Order.of(self._updater.current(), suffix, table, self._figure.choices)
-        say = self._updater.sayer(f"export {id(order)}")
-        try:
-            async with workers.DATA.turn(say):
-                say(f"Preparing {order.name}…")
-                content = await workers.DATA.in_process(order.content)
-        finally:
-            say("")
+        content = await self._updater.in_process(f"Preparing {order.name}…", order.content)
         await self._updater.apply(partial(self._updater.bridge.download, order.name, content))
 
     def parts(self, scene: Scene) -> Iterator[Part]:

@@ -14,7 +14,8 @@ from homotomo.dashboard.process.assets import asset_text
 from homotomo.dashboard.process.lab import LAB
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.reading import Preview
-from homotomo.support.validation import InputError, real_number
+from homotomo.support.text import count_of
+from homotomo.support.validation import InputError, cause_of, real_number
 from homotomo.workspace.folder import NotKeptError
 from homotomo.workspace.run import Run
 
@@ -60,7 +61,7 @@ class Listing(hooks.Component):
         else:
             state = "kept" if runs.owns(run) else "shared with you"
         day = time.strftime("%Y-%m-%d %H:%M", time.localtime(run.created))
-        return f"{day}, {count} file{'s' * (count > 1)}, {state}"
+        return f"{day}, {count_of(count, 'file')}, {state}"
 
     def received(self, message: Any) -> None:
         match message:
@@ -79,8 +80,7 @@ class Listing(hooks.Component):
             try:
                 await self._change(action, run, str(value))
             except (NotKeptError, OSError) as error:
-                cause = getattr(error, "strerror", None) or error
-                raise InputError(f"{run.name} could not be changed: {cause}.") from None
+                raise InputError(f"{run.name} could not be changed: {cause_of(error)}.") from None
             finally:
                 await self._updater.apply(store.runs.changed)
 
