@@ -17,6 +17,7 @@ from homotomo.export.saved import Analysis, analysis_bytes, open_analysis, read_
 from homotomo.export.saving import save
 from homotomo.reading import Source, limits
 from tests.export.examples import RECIPES, STATE, measured
+from tests.reading.files import npy
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 VERSION_1 = Path(__file__).with_name("version-1.homotomo")
@@ -41,12 +42,6 @@ def repacked(**changes):
         archive.writestr("analysis.json", json.dumps(json.loads(member("analysis.json")) | changes))
         archive.writestr("x.npy", x)
         archive.writestr("theta_rad.npy", member("theta_rad.npy"))
-    return stream.getvalue()
-
-
-def npy(array):
-    stream = io.BytesIO()
-    np.save(stream, array)
     return stream.getvalue()
 
 
