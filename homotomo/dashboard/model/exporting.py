@@ -78,7 +78,7 @@ class Order:
     ) -> Self:
         """The file for this scene. `choices` shape a figure, and the pictures of a report."""
         recipes, design = _recipes(scene), Design()
-        options = {
+        options: dict[str, Any] = {
             "target": scene.target,
             "extent": scene.extent,
             "points": scene.points,
