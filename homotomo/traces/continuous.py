@@ -1,7 +1,8 @@
 """A continuous record to independent values: means over adjacent windows.
 
-Neighbouring samples of an oversampled trace are not separate measurements. Whitening them as they
-are would amplify the electronic noise beyond the detector's band, so they are averaged first.
+A digitiser that outruns the detector records each measurement several times over. Whitening its
+points as they are would amplify the electronic noise beyond the detector's band, so they are
+averaged first.
 """
 
 from collections.abc import Sequence

@@ -62,9 +62,9 @@ class Track:
         return float(max(spans) * self.wave.order / (2 * np.pi))
 
     def cross_fitted(self) -> tuple[Floats, float]:
-        """Phases for the odd samples from the even ones and conversely, and their rms error.
+        """The phases, with each sample left out of the fit that gives its own, and their error.
 
-        A fit bends θ to its own samples' noise, which would pass for squeezing.
+        A fit bends θ to its own samples' noise, which would pass for squeezing. The error is rms.
         """
         size = self.blocks.n.shape[1]
         halves = [Blocks.of(self.x, self.sweeps, size, slice(first, None, 2)) for first in (0, 1)]
