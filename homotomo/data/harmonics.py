@@ -11,6 +11,9 @@ import numpy as np
 from homotomo.data.subsets import chunks
 from homotomo.support.arrays import Floats
 
+# A narrow arc of phases determines c in principle only: its variance grows by more than this.
+_MOST_INFLATION = 1e3
+
 
 @dataclass(frozen=True, eq=False)
 class Harmonic:
@@ -49,8 +52,9 @@ def fit_harmonic(values: Floats, theta: Floats, order: int) -> Harmonic:
         design = waves(theta[part], order)
         design *= values[part] - coefficients @ design
         scatter += design @ design.T
-    # A narrow arc of phases determines c in principle only: its variance grows a thousandfold.
-    determined = abs((inverse @ gram)[0, 0] - 1) < 1e-4 and inverse[0, 0] * values.size < 1e3
+    determined = (
+        abs((inverse @ gram)[0, 0] - 1) < 1e-4 and inverse[0, 0] * values.size < _MOST_INFLATION
+    )
     return Harmonic(order, coefficients, inverse @ scatter @ inverse, bool(determined))
 
 

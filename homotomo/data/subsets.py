@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from homotomo.support.arrays import Floats
 
+SUBSAMPLE = 20_000  # values, which give a variance to 1 %
 _CHUNK = 1 << 16
 
 
-def subsample(values: NDArray[Any], size: int = 20_000) -> Floats:
+def subsample(values: NDArray[Any], size: int = SUBSAMPLE) -> Floats:
     """At most `size` values in their order, from the same places in all arrays of one length.
 
     The places are irregular, because a stride could fall in step with a scan.

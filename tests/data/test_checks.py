@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 from homotomo import Quadratures, states
+from homotomo.data.calibration import fit_offset
 from homotomo.data.checks import check
 from tests.reading.files import measure, npy, samples
 
@@ -60,16 +63,17 @@ def test_profile_is_the_histogram():
 def test_offset_is_told_from_a_displacement(sweep):
     theta = SWEEPS[sweep]
     report = check(Quadratures(measure(theta) - 0.26, theta))
-    assert report.has_offset
-    assert report.offset == pytest.approx(-0.26, abs=3 * report.offset_error)
     (warning,) = report.warnings
+    offset, error = map(float, re.search(r"offset of (\S+) ± ([\d.]+)", warning).groups())
+    assert warning.code == "offset"
+    assert offset == pytest.approx(-0.26, abs=3 * error)
     assert warning.remedies[0].values == {"remove_offset": True}
 
 
 def test_two_phases_give_no_offset_but_a_gap():
     theta = np.arange(J) % 2 * np.pi / 2
     report = check(Quadratures(measure(theta), theta))
-    assert report.offset is None
+    assert fit_offset(measure(theta), theta) is None
     (warning,) = report.warnings
     assert "gap" in warning
 

@@ -9,14 +9,7 @@ from dataclasses import dataclass
 
 from homotomo.data.checks.residuals import fitted_mean
 from homotomo.data.checks.sequence import sequence_faults
-from homotomo.data.checks.values import (
-    CALIBRATE,
-    degrees_fault,
-    far_too_narrow,
-    offset_fault,
-    offset_of,
-    value_faults,
-)
+from homotomo.data.checks.values import CALIBRATE, degrees_fault, far_too_narrow, value_faults
 from homotomo.data.profile import Profile, profile
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.subsets import subsample
@@ -34,31 +27,16 @@ class DataReport:
 
     Attributes:
         profile: density, mean, variance and coverage by phase.
-        offset: the part of the mean that is the same at every phase; None if the phases cannot
-            tell it from a displacement.
-        offset_error: its standard error, including that of the calibration's zero.
-        has_offset: whether it is significant, so that removing it is worth offering.
         warnings: a sentence or two for each fault found, gaps in phase coverage included.
     """
 
     profile: Profile
-    offset: float | None
-    offset_error: float | None
-    has_offset: bool
     warnings: tuple[Doubt, ...]
 
 
 def check(data: Quadratures) -> DataReport:
-    """The `faults` of the samples, their offset, and their profile by phase."""
-    mean = fitted_mean(data)
-    offset, error = offset_of(data, mean)
-    return DataReport(
-        profile(data, mean),
-        offset if mean.has_constant else None,
-        error if mean.has_constant else None,
-        len(data) >= FEWEST and bool(offset_fault(data, mean)),
-        faults(data) + data.summary.warnings,
-    )
+    """The `faults` of the samples, and their profile by phase."""
+    return DataReport(profile(data, fitted_mean(data)), faults(data) + data.summary.warnings)
 
 
 def faults(data: Quadratures) -> tuple[Doubt, ...]:

@@ -39,7 +39,7 @@ def value_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     """A wrong scale, an offset, and clipping."""
     residual, theta = residuals(data, mean)
     variance = fit_harmonic(residual**2, theta, 2 * mean.order)
-    return [*_scale(variance, data), *offset_fault(data, mean), *_clipping(data)]
+    return [*_scale(variance, data), *_offset(data, mean), *_clipping(data)]
 
 
 def degrees_fault(data: Quadratures) -> list[Doubt]:
@@ -62,15 +62,10 @@ def degrees_fault(data: Quadratures) -> list[Doubt]:
     ]
 
 
-def offset_of(data: Quadratures, mean: Harmonic) -> tuple[float, float]:
-    """The part of the mean that is the same at every phase, and its standard error."""
-    variance = max(mean.covariance[0, 0], 0) + data.origin.offset_error**2
-    return float(mean.coefficients[0]), math.sqrt(variance)
-
-
-def offset_fault(data: Quadratures, mean: Harmonic) -> list[Doubt]:
+def _offset(data: Quadratures, mean: Harmonic) -> list[Doubt]:
     """No state has a constant in its mean."""
-    offset, error = offset_of(data, mean)
+    offset = float(mean.coefficients[0])
+    error = math.sqrt(max(mean.covariance[0, 0], 0) + data.origin.offset_error**2)
     if not mean.has_constant or abs(offset) <= max(SIGMAS * error, _LEAST_OFFSET):
         return []
     found = f"The mean has a constant offset of {plus_minus(offset, error)}"

@@ -122,9 +122,8 @@ def _compare_files(plan: Plan, x: Floats, theta: Floats | None) -> None:
     def drawn(values: Floats, name: str) -> Floats:
         return np.concatenate([subsample(values[part], size) for part in parts[name]])
 
-    if not (
-        odd := differing_files([(name, drawn(x, name), drawn(phases, name)) for name in parts])
-    ):
+    odd = differing_files([(name, drawn(x, name), drawn(phases, name)) for name in parts])
+    if not odd:
         return
     cause = "They may hold different states, or the gain or the phase moved. W is a blend of them."
     if 2 * len(odd) < len(parts):

@@ -1,6 +1,5 @@
 """Which columns of a table are the quadratures, and which the phases."""
 
-import contextlib
 from dataclasses import replace
 
 from homotomo.data.origin import NAMED, SHOWN, STATED
@@ -56,9 +55,8 @@ def samples_in(plan: Plan, table: Table, free: list[Column]) -> list[Samples]:
         x_evidence = SHOWN
     plan.assign(table.name, key_of(table, x), "quadratures", x_evidence)
     if phase is None:
-        phase = _shown_phase(plan, table, [c for c in possible if c is not x], x) or _drive(
-            plan, free
-        )
+        others = [c for c in possible if c is not x]
+        phase = _shown_phase(plan, table, others, x) or _drive(plan, free)
         evidence = NAMED if phase and names.unit_in(phase.heading) in units.RADIANS_IN else SHOWN
     elif STATED not in (x_evidence, evidence):
         _require_true_to_names(table, x, phase)
@@ -239,26 +237,33 @@ def _with_phases(
     )
     if phase is None:
         return cleaned(alone, x.example)
-    with contextlib.suppress(*[InputError] * plan.options.phase_invariant):  # it needs no phases
-        if not phase.unreadable and values.is_blank(phase.values) and phase.values.size > 1:
-            raise InputError(
-                f"{table.describe(phase)}, which should hold the phases, is empty.",
-                other_records.INVARIANT,
-            )
-        require_readable(table, phase)
-        if phase.values.size not in (1, x.values.size):
-            raise InputError(
-                f"{table.describe(x)} has {x.values.size:,} values, but {table.describe(phase)} "
-                f"has {phase.values.size:,}. Each quadrature needs a phase."
-            )
-        paired = replace(
-            alone,
-            theta=phase.values,
-            unit="other"
-            if names.is_drive(phase.name) and evidence != STATED
-            else names.unit_in(phase.heading),
-            evidence=evidence,
-            phase_column=key_of(table, phase),
+    try:
+        return _paired(alone, x, phase, evidence)
+    except InputError:
+        if not plan.options.phase_invariant:
+            raise
+    return cleaned(alone, x.example)  # such a state needs no phases
+
+
+def _paired(alone: Samples, x: Column, phase: Column, evidence: str) -> Samples:
+    table = alone.table
+    if not phase.unreadable and values.is_blank(phase.values) and phase.values.size > 1:
+        raise InputError(
+            f"{table.describe(phase)}, which should hold the phases, is empty.",
+            other_records.INVARIANT,
         )
-        return cleaned(paired, x.example or phase.example)
-    return cleaned(alone, x.example)
+    require_readable(table, phase)
+    if phase.values.size not in (1, x.values.size):
+        raise InputError(
+            f"{table.describe(x)} has {x.values.size:,} values, but {table.describe(phase)} "
+            f"has {phase.values.size:,}. Each quadrature needs a phase."
+        )
+    is_drive = names.is_drive(phase.name) and evidence != STATED
+    paired = replace(
+        alone,
+        theta=phase.values,
+        unit="other" if is_drive else names.unit_in(phase.heading),
+        evidence=evidence,
+        phase_column=key_of(table, phase),
+    )
+    return cleaned(paired, x.example or phase.example)

@@ -50,7 +50,8 @@ def interpret(
 
 
 def _fill(plan: Plan, tables: list[Table], given: list[Table], skipped: Sequence[Skipped]) -> None:
-    if index := find_index(plan, tables) if len(tables) > 1 else None:
+    index = find_index(plan, tables) if len(tables) > 1 else None
+    if index:
         tables.remove(index.table)
         plan.files.append(index.table.file)
         plan.options.phase_column = None  # it has chosen among the index's columns

@@ -13,6 +13,7 @@ from homotomo.reading.meaning.arrays import CHOOSE_LAYOUT
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples, cleaned, key_of, require_readable
 from homotomo.reading.meaning.units import customary_unit
+from homotomo.reading.names.numbers import ROUND_DEGREES
 from homotomo.reading.options import ReadOptions
 from homotomo.support.doubts import Remedy
 from homotomo.support.text import listed
@@ -21,6 +22,10 @@ from homotomo.support.validation import InputError
 _WIDEST_GUESS = 8  # among more unnamed columns than this, one that looks like phases is chance
 _FEWEST_NOISY = 5  # of a wider table's columns, for it to be a matrix of quadratures
 _MOST_PHASES = 181  # one for each degree; a side that is longer may be the pulses
+_MOST_INSPECTED = 50  # columns, which speak for all those of a wide matrix
+_LARGEST_PHASE = 1e4  # at the head of a column: over 25 turns in degrees
+_EVEN = 0.02  # of a step, by which printed phases may be off
+_LEAST_UNEVEN_STEP = 5  # degrees; uneven numbers pass for phases only if round and so far apart
 _PLAINLY_LONGER = 4  # times as many pulses as phases
 
 
@@ -47,9 +52,9 @@ def one_for_each_phase(plan: Plan, table: Table, free: list[Column]) -> list[Sam
     if len(marked) > 1 and not phase_like:
         chosen = [c for c in free if found[c]]
     else:
-        noisy = sum(values.is_noise(c.values[1:]) for c in free[:50])
+        noisy = sum(values.is_noise(c.values[1:]) for c in free[:_MOST_INSPECTED])
         if noisy and len(free) > 3 and _has_phases_elsewhere(free, options):
-            noisy = sum(_may_be_a_setting(column.values[1:]) for column in free[:50])
+            noisy = sum(_may_be_a_setting(column.values[1:]) for column in free[:_MOST_INSPECTED])
         if len(free) > _WIDEST_GUESS and not phase_like:
             other_records.require_no_segments(plan, free)
         if phase_like or noisy < (len(free) if len(free) <= _WIDEST_GUESS else _FEWEST_NOISY):
@@ -163,11 +168,17 @@ def _matrix(plan: Plan, table: Table, columns: list[Column]) -> list[Samples]:
 
 def _are_phases(first: Numbers) -> bool:
     """Whether the first number of each column is its phase. Rising is not enough: means do too."""
-    if first.size < 3 or not (np.abs(first) < 1e4).all() or (steps := np.diff(first)).min() <= 0:
+    if (
+        first.size < 3
+        or not (np.abs(first) < _LARGEST_PHASE).all()
+        or (steps := np.diff(first)).min() <= 0
+    ):
         return False
-    if np.ptp(steps) < 0.02 * steps.min():
+    if np.ptp(steps) < _EVEN * steps.min():
         return first[0] in (0, 1) or bool(customary_unit(first))
-    return bool(first.size > 3 and steps.min() >= 5 and not (first % 2.5).any())
+    return bool(
+        first.size > 3 and steps.min() >= _LEAST_UNEVEN_STEP and not (first % ROUND_DEGREES).any()
+    )
 
 
 def _unphased(table: Table, columns: list[Column]) -> list[Samples]:

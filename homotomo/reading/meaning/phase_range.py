@@ -23,6 +23,7 @@ from homotomo.support.validation import InputError
 # Differences of scores: odds of 7 to 1 uphold what the user stated, and 90 to 1 overturn it.
 _UPHOLDS, _OVERTURNS = 4.0, 9.0
 NAME_THE_PHASES = Remedy("Put the phase in each name instead, such as quad_30deg")
+_SKIP = 1.5  # times the least step between numbers: halfway to one with a file missing
 _MOST_RADIANS = 7  # a little over a turn: a range that reaches further is in degrees
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d)?"
 _OF_PI = rf"({_NUMBER})? ?\*? ?(pi|π)(?: ?/ ?([1-9]\d*))?"
@@ -179,7 +180,7 @@ def _ranks(numbers: list[float]) -> list[int]:
 def _warn_of_gaps(plan: Plan, numbers: Numbers) -> None:
     """A missing file would shift the phases of all the others."""
     gaps = np.diff(numbers)
-    if gaps.size > 1 and gaps.max() > 1.5 * gaps.min():
+    if gaps.size > 1 and gaps.max() > _SKIP * gaps.min():
         k = int(np.argmax(gaps))
         plan.doubt(
             "range-gap",

@@ -7,7 +7,7 @@ import numpy as np
 
 from homotomo.reading.meaning import values
 from homotomo.reading.meaning.scale import LEAST_ARC, ScaleTest, clearly_above
-from homotomo.reading.names.numbers import QUARTER_TURN
+from homotomo.reading.names.numbers import QUARTER_TURN, ROUND_DEGREES
 from homotomo.support.arrays import Floats
 
 RADIANS_IN = {"rad": 1.0, "deg": math.pi / 180, "pi": math.pi, "turn": 2 * math.pi, "mrad": 1e-3}
@@ -26,7 +26,8 @@ _NOTICEABLE_LOSS, _PLAIN_LOSS = 0.001, 0.005
 _TWO_SIGMA = 4.0  # as a difference of scores
 _ONE_TURN = 2.1 * math.pi  # with room for jitter
 _MOST_SERIALS = 170  # successive whole numbers; more fill a half turn as degrees
-_ROUND_DEGREES = 2.5  # π/6, π/8 and π/12 are multiples of it
+_MOST_SERIAL_SPAN = 1.2  # times their number, which leaves room for some that are missing
+_PRINTED_ERROR = 0.025  # of `ROUND_DEGREES`: radians printed to three decimals are closer
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,9 @@ def customary_unit(theta: Floats) -> str | None:
     levels = np.unique(theta)
     if not levels.size or are_serial_numbers(levels):
         return None
-    multiples = np.degrees(levels) / _ROUND_DEGREES
+    multiples = np.degrees(levels) / ROUND_DEGREES
     is_whole = values.is_whole(levels)
-    are_round = (np.abs(multiples - np.rint(multiples)) < 0.025).all()
+    are_round = (np.abs(multiples - np.rint(multiples)) < _PRINTED_ERROR).all()
     if not is_whole and are_round and np.ptp(np.rint(multiples)) > 0:  # microseconds all round to 0
         return "rad"
     may_be_radians = not is_whole and (np.ptp(levels) < QUARTER_TURN or values.glides(theta))
@@ -94,12 +95,12 @@ def customary_unit(theta: Floats) -> str | None:
         if fills_half_turns(theta * RADIANS_IN[unit]):
             return unit
     covers = np.ptp(levels) >= QUARTER_TURN and np.abs(levels).max() <= 360
-    return "deg" if covers and not (levels % (3 * _ROUND_DEGREES)).any() else None
+    return "deg" if covers and not (levels % (3 * ROUND_DEGREES)).any() else None
 
 
 def are_serial_numbers(levels: Floats) -> bool:
     """Whether distinct, sorted values count settings or runs, of which a fifth may be missing."""
-    consecutive = values.is_whole(levels) and np.ptp(levels) < 1.2 * levels.size
+    consecutive = values.is_whole(levels) and np.ptp(levels) < _MOST_SERIAL_SPAN * levels.size
     return bool(consecutive and 1 < levels.size < _MOST_SERIALS)
 
 

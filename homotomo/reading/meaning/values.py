@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from homotomo.data.subsets import chunks, subsample
+from homotomo.data.subsets import SUBSAMPLE, chunks, subsample
 from homotomo.reading.formats.table import Numbers
 from homotomo.support.arrays import Floats
 
@@ -17,6 +17,17 @@ _EVEN = 0.02  # of a step, by which the printed values of an even ramp may be of
 _STRETCHES = 40  # over which a ramp's noise averages out, while few of them hold a turning point
 _PHASE_JUMP, _VALUE_JUMP = 2.5, 10  # times as far out as the rest: a placeholder, such as -999
 _TAILS = 0.06  # of the range, outside the central 96 %: 0.04 if flat, and 0.3 or more if Gaussian
+# Typical steps, as shares of the range. Noise takes about a seventh; a scan glides by less than the
+# first, and below the second even one with tails is no noise.
+_GLIDING, _CREEPING = 0.02, 0.005
+# The share of its steps that a counter or a clock keeps to, and a grid, which starts over.
+_RAMP_STEPS, _GRID_STEPS = 0.9, 0.8
+# The share of phases that may be placeholders: nearly half beyond two turns in degrees, where no
+# setting lies, and otherwise only a few.
+_TWO_TURNS, _MOST_FAR, _MOST_NEAR = 720, 0.45, 0.02
+_BULK = 0.7  # of the values, nearest the centre, among which no placeholder is sought
+_EQUALLY_OFTEN = 0.4  # the rarest setting over the commonest; a digitiser's outer levels are rarer
+_FEWEST_GLIDING = 100  # in fewer rows, a scan's own steps are too long to show it
 NEVER_A_PHASE = 1e8  # in any unit: over a quarter of a million turns, even in degrees
 NEVER_A_VALUE = 1e30  # below the marks for overflow, such as 9.9e37, and safe to square
 
@@ -27,7 +38,9 @@ def phase_limit(values: Numbers) -> float:
     reach = _PHASE_JUMP * np.maximum(sizes, 2 * np.pi)
     beyond = 1 - np.arange(1, sizes.size) / max(sizes.size, 1)
     # 90 among phases of 0, 5 and 10 may well be meant, unless it is rare.
-    jumps = (sizes[1:] > reach[:-1]) & (beyond < np.where(sizes[1:] > 720, 0.45, 0.02))
+    jumps = (sizes[1:] > reach[:-1]) & (
+        beyond < np.where(sizes[1:] > _TWO_TURNS, _MOST_FAR, _MOST_NEAR)
+    )
     return min([*reach[:-1][jumps][:1], *np.maximum(reach[-1:], 361), NEVER_A_PHASE])
 
 
@@ -37,7 +50,7 @@ def value_limits(values: Numbers) -> tuple[float, float]:
     if not sample.size:
         return -NEVER_A_VALUE, NEVER_A_VALUE
     centre = float(np.median(sample))
-    sizes = np.sort(np.abs(sample - centre))[int(0.7 * sample.size) :]
+    sizes = np.sort(np.abs(sample - centre))[int(_BULK * sample.size) :]
     sizes = sizes[sizes > 0]
     if sample.size < _FEWEST or not sizes.size:
         return -NEVER_A_VALUE, NEVER_A_VALUE
@@ -62,7 +75,7 @@ def _below(sample: Floats, limit: float) -> Floats:
 def typical(values: Numbers) -> Floats:
     """A subsample, in order, without what could be placeholders in a column of either kind."""
     sample = _below(subsample(values), phase_limit(values))
-    if sample.size < min(values.size, 20_000) / 2:  # large counts, or nanosecond time stamps
+    if sample.size < min(values.size, SUBSAMPLE) / 2:  # large counts, or nanosecond time stamps
         sample = subsample(values)
     return sample[within(sample, *value_limits(sample))]
 
@@ -75,7 +88,7 @@ def is_noise(values: Numbers) -> bool:
     low, inner_low, inner_high, high = np.quantile(sample, [0, 0.02, 0.98, 1])
     tails = 1 - (inner_high - inner_low) / (high - low)
     steps = np.diff(sample)
-    creeps = np.median(np.abs(steps)) < 0.005 * (high - low) and not is_whole(sample)
+    creeps = np.median(np.abs(steps)) < _CREEPING * (high - low) and not is_whole(sample)
     return bool(tails > _TAILS + 2 / sample.size and not creeps and not (steps >= 0).all())
 
 
@@ -99,7 +112,12 @@ def is_counter(values: Numbers) -> bool:
     """Whether values number the rows."""
     top = _below(subsample(values[:_HEAD]), NEVER_A_VALUE)
     steps = np.diff(top)
-    return steps.size > 1 and is_whole(top) and np.mean(steps == 1) > 0.9 and bool(min(steps) > 0)
+    return (
+        steps.size > 1
+        and is_whole(top)
+        and np.mean(steps == 1) > _RAMP_STEPS
+        and bool(min(steps) > 0)
+    )
 
 
 def is_even_ramp(values: Numbers) -> bool:
@@ -107,20 +125,20 @@ def is_even_ramp(values: Numbers) -> bool:
     steps = np.diff(_below(subsample(values[:_HEAD]), NEVER_A_VALUE))
     if steps.size < 2 or steps.min() <= 0:
         return False
-    return bool(np.mean(np.abs(steps - np.median(steps)) < _EVEN * np.median(steps)) > 0.9)
+    return bool(np.mean(np.abs(steps - np.median(steps)) < _EVEN * np.median(steps)) > _RAMP_STEPS)
 
 
 def is_stepped(values: Numbers) -> bool:
     """Whether most values follow the last by one step, as those of a grid do, repeated or not."""
     steps = np.diff(_below(subsample(values[:_HEAD]), NEVER_A_VALUE))
     step = float(np.median(steps)) if steps.size >= _FEWEST else 0.0
-    return bool(step and np.mean(np.abs(steps - step) < _EVEN * abs(step)) > 0.8)
+    return bool(step and np.mean(np.abs(steps - step) < _EVEN * abs(step)) > _GRID_STEPS)
 
 
 def glides(values: Numbers) -> bool:
     """Whether each value is close to the last, as in a scan that is in the order of time."""
     sample = typical(values)
-    return sample.size > 2 and bool(np.median(np.abs(np.diff(sample))) < 0.02 * np.ptp(sample))
+    return sample.size > 2 and bool(np.median(np.abs(np.diff(sample))) < _GLIDING * np.ptp(sample))
 
 
 def is_straight(values: Numbers) -> bool:
@@ -150,6 +168,6 @@ def is_orderly(values: Numbers) -> bool:
     """Whether it never falls, glides, or takes a few values equally often, unlike quadratures."""
     sample = typical(values)
     counts = np.unique(sample, return_counts=True)[1]
-    if (np.diff(sample) >= 0).all() or counts.min() > max(1, 0.4 * counts.max()):
+    if (np.diff(sample) >= 0).all() or counts.min() > max(1, _EQUALLY_OFTEN * counts.max()):
         return True
-    return sample.size >= 100 and glides(values)
+    return sample.size >= _FEWEST_GLIDING and glides(values)

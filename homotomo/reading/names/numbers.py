@@ -28,6 +28,7 @@ _OTHER_QUANTITIES = {
     *("gain", "current", "voltage", "volt", "v", "bias", "att", "attenuation", "loss"),
     *("piezo", "pzt", "dac"),
 }
+ROUND_DEGREES = 2.5  # π/6, π/8 and π/12 are multiples of it
 QUARTER_TURN = 85  # degrees, with some slack: phases that cover less determine no state
 _MOST_OF_A_HALF_TURN = 120  # degrees; other settings often run to 100
 
@@ -54,9 +55,11 @@ class Field:
         levels = np.unique(self.values)
         if self.is_foreign or np.ptp(levels) < QUARTER_TURN or np.abs(levels).max() > 360:
             return False
-        if not (levels % 7.5).any():
+        if not (levels % (3 * ROUND_DEGREES)).any():
             return True
-        is_regular = np.ptp(np.diff(levels)) <= 1 or (levels[0] == 0 and not (levels % 2.5).any())
+        is_regular = np.ptp(np.diff(levels)) <= 1 or (
+            levels[0] == 0 and not (levels % ROUND_DEGREES).any()
+        )
         return bool(is_regular and np.ptp(levels) >= _MOST_OF_A_HALF_TURN)
 
 

@@ -12,6 +12,7 @@ from homotomo.support.arrays import Floats
 _MOST_CHANNELS = 8  # a matrix with no more columns than this holds channels, and not segments
 _MOST_BESIDE_SEGMENTS = 3  # time, signal and monitor, when segments are stored end to end
 _CORNER = 256
+_AXIS_POINTS, _AXIS_JITTER = 64, 0.2  # the latter of a step, for times printed to a few digits
 _SMOOTHER = 0.1  # the difference in neighbours' correlation that shows which axis is time
 
 
@@ -52,8 +53,8 @@ def by_segment(channel: Channel, layout: str | None, points: int | None = None) 
 
 def is_axis(channel: Channel) -> bool:
     """Whether it starts by rising in equal steps, as times and counts do."""
-    steps = np.diff(channel.read(slice(0, 1), slice(0, 64))[0])
-    return bool(steps.size > 2 and steps.min() > 0 and np.ptp(steps) < 0.2 * steps.min())
+    steps = np.diff(channel.read(slice(0, 1), slice(0, _AXIS_POINTS))[0])
+    return bool(steps.size > 2 and steps.min() > 0 and np.ptp(steps) < _AXIS_JITTER * steps.min())
 
 
 def _is_about(name: str) -> bool:

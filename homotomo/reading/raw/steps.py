@@ -19,6 +19,7 @@ from homotomo.traces.pulses import reduce_pulses
 from homotomo.traces.reduction import Reduction, clipping, joined
 from homotomo.traces.segments import reduce_segments
 
+_SAME_RATE = 1.001  # files give the interval in single precision, or to a few digits
 _ENDS = 2  # pulses at the ends of a trace that the user may have counted differently
 
 
@@ -132,7 +133,7 @@ def _as_they_are(inputs: Inputs) -> Reduction:
 
 def _require_one_rate(channels: Sequence[Channel]) -> None:
     intervals = [channel.interval for channel in channels if channel.interval]
-    if intervals and max(intervals) > 1.001 * min(intervals):
+    if intervals and max(intervals) > _SAME_RATE * min(intervals):
         raise InputError(
             f"The records were sampled at different rates, from {1 / max(intervals):.4g} to "
             f"{1 / min(intervals):.4g} a second, so one cannot calibrate another."
