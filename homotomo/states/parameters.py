@@ -16,6 +16,9 @@ COMMON = ("rotation", "loss", "phase_noise")
 ANGLE = (-2 * math.pi, 2 * math.pi)
 """The bounds of a parameter that repeats after a whole turn."""
 
+RADIANS = "(rad)"
+"""Ends the label of an angle, or of the spread of one."""
+
 
 def number(
     default: float,
@@ -60,7 +63,7 @@ def is_angle(declared: Any) -> bool:
 
 def in_radians(declared: Any) -> bool:
     """Whether the parameter is an angle or the spread of one."""
-    return bool(declared.label.endswith("(rad)"))
+    return bool(declared.label.endswith(RADIANS))
 
 
 def described(declared: Any, value: float | str) -> str:
@@ -68,7 +71,7 @@ def described(declared: Any, value: float | str) -> str:
     if isinstance(value, str):
         return f"{declared.label} {value}"
     if in_radians(declared):
-        return f"{declared.label.removesuffix(' (rad)')} {math.degrees(value):.3g}°"
+        return f"{declared.label.removesuffix(RADIANS).rstrip()} {math.degrees(value):.3g}°"
     return f"{declared.label} {value:.3g}"
 
 

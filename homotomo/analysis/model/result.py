@@ -61,8 +61,8 @@ class ModelFit:
 
     @property
     def heading(self) -> str:
-        """The kind of state. Fitted to data, it is no longer a stand-in."""
-        return f"{self.state.title.partition(' (')[0]}, fitted to {self.samples:,} samples"
+        """The kind of state, and the samples."""
+        return f"{model_title(type(self.state))}, fitted to {self.samples:,} samples"
 
     @property
     def own_doubts(self) -> list[Doubt]:
@@ -114,6 +114,11 @@ class ModelFit:
 
     def __repr__(self) -> str:
         return "\n".join([self.heading, *self.table(), *self.remarks(), *self.warnings])
+
+
+def model_title(kind: type[State]) -> str:
+    """The state's title without its remark in brackets: fitted to data, it is no stand-in."""
+    return kind.title.partition(" (")[0]
 
 
 def shown(declared: Any, value: Any, error: float) -> str:

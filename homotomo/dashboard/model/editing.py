@@ -7,7 +7,7 @@ from typing import Any
 from homotomo.dashboard.model.sources import Files
 from homotomo.reading import Source, names
 from homotomo.reading.options import parsed_roles, roles_text
-from homotomo.reading.sources import Skipped
+from homotomo.reading.sources import UNKNOWN_ENDING, Skipped
 from homotomo.workspace.grouping import RUN_SUFFIXES, within_their_folder
 
 GROUPS = ("signal", "vacuum", "dark", "mode")
@@ -97,6 +97,5 @@ def _are_vacuum(files: Sequence[Source]) -> bool:
 def _data_among(upload: Sequence[Source]) -> list[Source]:
     """As in a folder on disk, what is of no known format is only listed. A lone file is tried."""
     data = [f for f in upload if "/" not in f.name or f.suffix in RUN_SUFFIXES] or list(upload)
-    reason = "its name does not end as a data file's does"
-    rest = tuple(Skipped("file", file.name, reason) for file in upload if file not in data)
+    rest = tuple(Skipped("file", file.name, UNKNOWN_ENDING) for file in upload if file not in data)
     return [replace(file, beside=rest) for file in data]

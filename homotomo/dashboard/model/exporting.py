@@ -86,7 +86,7 @@ class Order:
         }
         if suffix == ".html" or table == "numbers":
             corrects = any(recipe.corrects_loss for recipe in recipes)
-            options["efficiency_error"] = scene.values.get("efficiency_error", 0) * corrects
+            options["efficiency_error"] = scene["efficiency_error"] * corrects
             options["model"] = model_of(scene)
         if choices and suffix in PICTURED:
             centre, options["extent"] = choices.square(scene)

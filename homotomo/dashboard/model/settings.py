@@ -6,6 +6,7 @@ from typing import Any
 
 import param
 
+from homotomo.analysis.intervals import MAX_EFFICIENCY_ERROR
 from homotomo.dashboard.model.tabs import TAB_OF
 from homotomo.methods.backprojection.estimate import MAX_KC, MIN_KC
 from homotomo.methods.maxlik.estimate import MAX_CUTOFF, MIN_EFFICIENCY
@@ -148,7 +149,7 @@ class Settings(param.Parameterized):
         "± efficiency",
         "The standard error of the efficiency: it widens the 95 % intervals, and moves no "
         "estimate.",
-        bounds=(0, 0.25),
+        bounds=(0, MAX_EFFICIENCY_ERROR),
         softbounds=(0, 0.1),
         step=0.005,
     )

@@ -3,9 +3,7 @@
 import asyncio
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from homotomo.dashboard.model import editing
 from homotomo.dashboard.model.link import from_query
@@ -15,10 +13,6 @@ from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.model.wording import refusal
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.updater import Updater
-from homotomo.dashboard.widgets import plots
-from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.markup import hint
-from homotomo.dashboard.widgets.uploads import Upload
 from homotomo.reading import Preview, Source
 from homotomo.reading.formats.table import preview_in
 from homotomo.reading.raw.examples import Example
@@ -32,10 +26,6 @@ class Loader:
 
     def __init__(self, store: Store, updater: Updater) -> None:
         self._store, self._updater = store, updater
-
-    def change(self, **changes: Any) -> None:
-        """Read the same measurement again with other files or `options`."""
-        self.read(replace(self._store.files, **changes))
 
     def take_upload(self, upload: list[Source]) -> None:
         """Read new files."""
@@ -104,25 +94,6 @@ async def _measured(files: Files, say: Callable[[str], None]) -> Measurement:
             if percent := gauge.stat().st_size:
                 say(f"Reading the files… {percent} %")
         return job.result()
-
-
-def upload_panel(store: Store, loader: Loader) -> Any:
-    """The upload button, over the name of the measurement on show."""
-    name = Text(margin=(0, 10))
-
-    def follow(*_: object) -> None:
-        if (measurement := store.measurement) is not None:
-            files = store.read_from
-            saved = f", as saved in {files.signal[0].name}" if files.is_saved_analysis else ""
-            name.show(hint(f"{measurement.name}: {len(measurement.data):,} samples{saved}"))
-        else:
-            name.show("")
-
-    store.param.watch(follow, "measurement")
-    follow()
-    tooltip = "Choose or drop tables, arrays, one file for each phase, a zip, or a saved analysis."
-    upload = Upload("Upload files", tooltip, loader.take_upload, sizing_mode="stretch_width")
-    return plots.stack(upload, name)
 
 
 def open_measurement(store: Store, files: Files, measurement: Measurement) -> None:

@@ -1,6 +1,7 @@
 """Carries out a remedy on the settings or the reading of files, or leads to its control."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from homotomo.dashboard.model.settings import DEFAULTS, ORDERS, setting_name
 from homotomo.dashboard.model.store import Store
@@ -28,7 +29,8 @@ def apply_remedy(store: Store, loader: Loader, remedy: Remedy, method: str) -> N
             name: remedy.values[name] for name in reading if name in remedy.values
         }
         kept = {name: value for name, value in options.items() if name not in remedy.drop}
-        loader.change(options=kept, vacuum=() if "vacuum" in remedy.drop else store.files.vacuum)
+        vacuum = () if "vacuum" in remedy.drop else store.files.vacuum
+        loader.read(replace(store.files, options=kept, vacuum=vacuum))
     for name in _settings_among(remedy.values):
         setattr(settings, setting_name(method, name), remedy.values[name])
     for name in _settings_among(remedy.drop):

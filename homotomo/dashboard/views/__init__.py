@@ -1,1 +1,1 @@
-"""A file or folder for each tab. A view declares its `parts`, and those that change are drawn."""
+"""The tabs and the sidebar. A view declares its `parts`, and those that change are drawn."""

@@ -4,13 +4,15 @@ from typing import Any
 
 from homotomo.dashboard.model.settings import ORDERS, ZOOM
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.runtime.loading import Loader, upload_panel
+from homotomo.dashboard.runtime.loading import Loader
 from homotomo.dashboard.runtime.play import Player
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.actions import Actions, action
+from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import built_when, segmented, setting
 from homotomo.dashboard.widgets.markup import hint, joined, tag
 from homotomo.dashboard.widgets.state_controls import state_controls, state_menu
+from homotomo.dashboard.widgets.uploads import Upload
 
 _FIT = ("cutoff", "efficiency", "efficiency_error", "shrink_maxlik")
 _RARE = ("shrink", "overlay", "q", "p", *ZOOM)
@@ -42,7 +44,7 @@ def sidebar(store: Store, loader: Loader, player: Player) -> Any:
         built_when(
             [settings],
             lambda: not simulated(),
-            lambda: [upload_panel(store, loader), *controls("compare")],
+            lambda: [_upload_panel(store, loader), *controls("compare")],
         ),
         built_when(
             [settings], has_state, lambda: [state_menu(store), state_controls(store, rare=False)]
@@ -58,6 +60,25 @@ def sidebar(store: Store, loader: Loader, player: Player) -> Any:
         _more(store),
         built_when([store], lambda: store.unfolded, rare),
     )
+
+
+def _upload_panel(store: Store, loader: Loader) -> Any:
+    """The upload button, over the name of the measurement on show."""
+    name = Text(margin=(0, 10))
+
+    def follow(*_: object) -> None:
+        if (measurement := store.measurement) is not None:
+            files = store.read_from
+            saved = f", as saved in {files.signal[0].name}" if files.is_saved_analysis else ""
+            name.show(hint(f"{measurement.name}: {len(measurement.data):,} samples{saved}"))
+        else:
+            name.show("")
+
+    store.param.watch(follow, "measurement")
+    follow()
+    tooltip = "Choose or drop tables, arrays, one file for each phase, a zip, or a saved analysis."
+    upload = Upload("Upload files", tooltip, loader.take_upload, sizing_mode="stretch_width")
+    return plots.stack(upload, name)
 
 
 def _experiment(store: Store, player: Player) -> Actions:

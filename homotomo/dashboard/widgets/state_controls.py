@@ -12,8 +12,7 @@ from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.widgets import plots
 from homotomo.dashboard.widgets.controls import bind, widget_for
 from homotomo.states import NAMED, State
-
-_RADIANS = "(rad)"  # ends the label of each angle
+from homotomo.states.parameters import RADIANS, in_radians
 
 
 def state_menu(store: Store) -> Any:
@@ -61,7 +60,7 @@ def state_control(store: Store, kind: type[State], name: str) -> Any:
     """The control for one parameter, which acts while the page's state is of this kind."""
     settings = store.settings
     declared: Any = kind.param[name]
-    is_angle = declared.label.endswith(_RADIANS)
+    is_angle = in_radians(declared)
 
     def read() -> Any:
         value = getattr(settings.state, name) if type(settings.state) is kind else declared.default
@@ -78,7 +77,7 @@ def state_control(store: Store, kind: type[State], name: str) -> Any:
 
 def _in_degrees(declared: Any) -> Any:
     angle: Any = param.Number(
-        label=declared.label.replace(_RADIANS, "(degrees)"),
+        label=declared.label.replace(RADIANS, "(degrees)"),
         doc=declared.doc,
         bounds=tuple(map(math.degrees, declared.bounds)),  # type: ignore[arg-type]
         softbounds=tuple(round(math.degrees(end)) for end in declared.softbounds),  # type: ignore[arg-type]

@@ -10,7 +10,7 @@ from homotomo.dashboard.widgets import plots
 from homotomo.methods.registry import METHODS
 from homotomo.support.arrays import Floats
 
-_SCORE_LIMIT = 6.0  # beyond any fluctuation, so that saturated colour means signal
+SCORE_LIMIT = 6.0  # beyond any fluctuation, so that saturated colour means signal
 _NO_ERROR = 1e-9  # a σ_W below this is rounding, outside the disk of the series
 _BULK = 0.999  # of the pixels; a few on the rim of the disk can be far noisier than all the rest
 
@@ -39,7 +39,7 @@ def map_values(scene: Scene, name: str) -> Floats | None:
 def scale_limit(scene: Scene, names: tuple[str, ...]) -> float:
     """The end of the colour scale for these maps."""
     if scene.mode in ("wigner", "score"):
-        return wigner_limit(scene) if scene.mode == "wigner" else _SCORE_LIMIT
+        return wigner_limit(scene) if scene.mode == "wigner" else SCORE_LIMIT
     maps = [values for name in names if (values := map_values(scene, name)) is not None]
     return plots.rounded_up(max((float(np.quantile(np.abs(m), _BULK)) for m in maps), default=0))
 

@@ -60,7 +60,7 @@ def _of_target(scene: Scene) -> list[str]:
     target = scene.shown_target
     assert target is not None
     least = target_grid(target, scene.extent, scene.points).min()
-    return [f"W(0,0) = {_fixed(target.wigner(0, 0))}", f"minimum {_fixed(least)}"]
+    return [f"W(0,0) = {target.wigner(0, 0):z.4f}", f"minimum {least:z.4f}"]
 
 
 def _of_method(scene: Scene, name: str) -> list[str]:
@@ -74,12 +74,8 @@ def _of_method(scene: Scene, name: str) -> list[str]:
     with_error = (
         plus_minus(origin, estimate.sigma(0, 0)) if scene.has_errors(name) else f"{origin:.4f} ± …"
     )
-    second = f"minimum {_fixed(lowest(grid)[0])}"
+    second = f"minimum {lowest(grid)[0]:z.4f}"
     if (target := scene.target_of(name)) is not None and not estimate.smoothed:
         second += f" · d_L2 {grid_distance(grid, target):.2g}"
         second += " (before loss)" * (target != scene.target)
     return [f"W(0,0) = {with_error}", second]
-
-
-def _fixed(value: float) -> str:
-    return f"{round(value, 4) + 0:.4f}"

@@ -11,7 +11,7 @@ import panel_material_ui as pmui
 import param
 
 from homotomo.analysis.model.fit import checked_model
-from homotomo.analysis.model.result import ModelFit, shown
+from homotomo.analysis.model.result import ModelFit, model_title, shown
 from homotomo.dashboard.model.fitting import as_target, fitted_model, keep_model, model_of
 from homotomo.dashboard.model.link import state_key
 from homotomo.dashboard.model.scene import Scene
@@ -23,7 +23,7 @@ from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.controls import button
 from homotomo.dashboard.widgets.markup import Html, hint, joined, severity_kind, table, tag
 from homotomo.states import NAMED
-from homotomo.states.parameters import COMMON, in_radians
+from homotomo.states.parameters import COMMON, RADIANS, in_radians
 from homotomo.support.validation import InputError
 
 _ABOUT = "The most likely parameters of a named state. Fill in any that you know, to hold them."
@@ -41,7 +41,7 @@ class ModelView:
         self._kind = pmui.Select(
             label="Model",
             description="The kind of state whose parameters are fitted.",
-            options={kind.title.partition(" (")[0]: key for key, kind in NAMED.items()},
+            options={model_title(kind): key for key, kind in NAMED.items()},
             value=state_key(store.settings.state),
             width=300,
             **_FIELD,
@@ -120,7 +120,7 @@ class ModelView:
 
 
 def _field(declared: Any) -> Any:
-    label = declared.label.replace("(rad)", "(°)")
+    label = declared.label.replace(RADIANS, "(°)")
     options = {"label": label, "description": declared.doc, "width": 160, **_FIELD}
     if isinstance(declared, param.Selector):
         return pmui.Select(options=[_FITTED, *declared.objects], value=_FITTED, **options)

@@ -15,7 +15,7 @@ from homotomo.dashboard.runtime.parts import Part, direct
 from homotomo.dashboard.runtime.updater import Updater
 from homotomo.dashboard.widgets.actions import Actions, action
 from homotomo.dashboard.widgets.components import Text
-from homotomo.dashboard.widgets.markup import Html, hint, joined, sentences, tag
+from homotomo.dashboard.widgets.markup import Html, hint, sentences, tag
 from homotomo.export.builder.design import PANELS
 from homotomo.methods.registry import METHODS
 from homotomo.support.validation import InputError
@@ -123,6 +123,6 @@ class FigureBuilder:
         return order.key == self._order(self._updater.current()).key
 
     def _show(self, order: Order, picture: bytes | None, problem: Html) -> None:
-        self._status.show(joined([problem]))
+        self._status.show(problem)
         width = _PREVIEW_WIDTHS[order.design.columns]
         self._picture.param.update(object=picture, max_width=width, styles={"opacity": "1"})

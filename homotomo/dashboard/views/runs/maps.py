@@ -7,6 +7,7 @@ import numpy as np
 from bokeh import models
 
 from homotomo.analysis.difference import at_common_settings, difference_in_sigma
+from homotomo.dashboard.views.common.map_values import SCORE_LIMIT
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
 from homotomo.dashboard.widgets.markup import colour_scale, tag
@@ -15,7 +16,6 @@ from homotomo.support.text import settings_text
 
 MOST_MAPS = 12  # more would be too small to read, and slow to send
 _POINTS = 141  # about one for each pixel and a half
-_SCORE_LIMIT = 6  # as on the first screen's map of W/σ
 
 
 class Drawn(NamedTuple):
@@ -47,7 +47,7 @@ def drawn_difference(
         "somewhere on a map. The calibrations' errors are not counted."
     )
     image = f"{first[0]} − {second[0]}", _image(score, extent)
-    return Drawn([image], extent, _SCORE_LIMIT), about
+    return Drawn([image], extent, SCORE_LIMIT), about
 
 
 def _extent(estimates: Sequence[Estimate]) -> float:
