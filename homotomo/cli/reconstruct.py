@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
 
     analysis = saved or analysis_of(parts, options)
     estimate = recipe.fit(analysis.data)
-    fitted = model and model.fit(analysis.data)
+    fitted = model.fit(analysis.data) if model else None
     report = Report(analysis.data, estimate, _left_to_the_data(recipe), fitted, efficiency_error)
 
     # Saved again, an analysis keeps its other estimates, behind this one.
@@ -107,7 +107,7 @@ def run(args: argparse.Namespace) -> int:
     results = Results(
         analysis.data,
         [estimate],
-        target=fitted and fitted.state,
+        target=fitted.state if fitted else None,
         extent=extent,
         points=points,
         through=through,

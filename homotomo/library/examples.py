@@ -1,14 +1,15 @@
 """Simulated measurements, as the files that a lab would have."""
 
 import io
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from homotomo import states
 from homotomo.reading import Source
 from homotomo.reading.raw import examples as raw
 from homotomo.reading.raw.examples import Example
-from homotomo.support.arrays import Floats
 
 _VOLTS = 0.02  # for each unit of x
 _DEGREES = np.arange(0, 180, 15)
@@ -48,7 +49,7 @@ def _piezo_scan() -> list[Source]:
     return [_csv("scope", "TIME,CH1,CH2", ramp / 100, x, drive)]
 
 
-def _csv(name: str, header: str, *columns: Floats) -> Source:
+def _csv(name: str, header: str, *columns: NDArray[Any]) -> Source:
     stream = io.BytesIO()
     np.savetxt(stream, np.column_stack(columns), "%.6g", ",", header=header, comments="")
     return Source(f"simulated_{name}.csv", stream.getvalue())
