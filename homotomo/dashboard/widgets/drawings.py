@@ -3,14 +3,16 @@
 import threading
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh
 from bokeh import models
 from bokeh.document import Document
+from holoviews.plotting.bokeh import BokehRenderer
 
 from homotomo.dashboard.widgets import plots
 
 _rendering = threading.Lock()  # HoloViews keeps its options in one global store
+# Only in this mode does it use the document that it is given. In any other it takes that of
+# whichever page is running a callback, and changes that page's theme from the wrong thread.
+_RENDERER = BokehRenderer.instance(mode="server")
 
 
 def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any:
@@ -19,8 +21,7 @@ def rendered(element: Any, title: str, height: int = 270, **options: Any) -> Any
         styled = element.opts(
             backend="bokeh", title=title, responsive=True, height=height, toolbar=None, **options
         )
-        # Given no document, HoloViews would take that of whichever page is running a callback.
-        plot = hv.renderer("bokeh").get_plot(styled, doc=Document()).state
+        plot = _RENDERER.get_plot(styled, doc=Document()).state
     plot.output_backend = "canvas"  # browsers allow a page few WebGL contexts
     plot.frame_align = False  # or one plot's colour bar would narrow all the others
     plots.tighten_axes(plot)
