@@ -204,7 +204,15 @@ def test_doubts_follow_the_methods_in_view_and_their_buttons_cure_them(visit, tm
     visitor.sees("no number can be quoted")
     visitor.misses(re.compile(r"W\(0,0\) =|Negativity"))
     visitor.until(lambda: len(frames(visitor)) == 2)  # the maps, and no chart to read a number off
+    first_map = visitor.page.locator(".cell.series .bk-Figure").filter(visible=True).first
+    expect(first_map).to_have_css("opacity", "0.3")
     visitor.open_tab("Orders")
     visitor.until(lambda: len(frames(visitor)) == 0)
     visitor.press("Or state the vacuum's variance")
-    expect(visitor.page.get_by_role("textbox", name="Vacuum variance")).to_be_focused()
+    expect(variance := visitor.page.get_by_role("textbox", name="Vacuum variance")).to_be_focused()
+    variance.fill(str(0.5 * 0.15**2))
+    variance.press("Enter")
+    visitor.sees("rescaled from the declared vacuum variance")
+    visitor.open_tab("Explore")
+    expect(first_map).to_have_css("opacity", "1")
+    expect(first_map).to_have_css("pointer-events", "auto")

@@ -50,7 +50,9 @@ class _Cell:
 
     def mark_usable(self, usable: bool) -> None:
         """The picture of an unusable result is faint, and gives no value on hover."""
-        self.panel.styles = {} if usable else {"--opacity": "0.3", "--pointing": "none"}
+        # Both are always set: the browser keeps a custom property that is merely left out.
+        opacity, pointing = ("1", "auto") if usable else ("0.3", "none")
+        self.panel.styles = {"--opacity": opacity, "--pointing": pointing}
 
     def raise_surface(self, raised: bool) -> None:
         if raised and self.surface is None:
