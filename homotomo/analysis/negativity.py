@@ -43,7 +43,12 @@ _PREMISES = {
     "one state throughout": {"drift", "files-differ"},
     "an unclipped signal": {"clipped", "traces-clipped"},
     "true phases": {"phase-scale", "phase-misfit", "round-phases"},
-    "a sound vacuum record": {"vacuum-not-gaussian", "vacuum-correlated", "scan-moves-vacuum"},
+    "a sound vacuum record": {
+        "vacuum-differs",
+        "vacuum-not-gaussian",
+        "vacuum-correlated",
+        "scan-moves-vacuum",
+    },
 }
 
 

@@ -273,3 +273,38 @@ def test_samples_that_were_called_pairs_have_a_way_back(load):
     with pytest.raises(ht.InputError) as caught:
         load({"a.csv": files.text(files.THETA, files.X, top="theta,x\n")}, heterodyne=True)
     assert [remedy.drop for remedy in caught.value.remedies] == [("heterodyne",)]
+
+
+@pytest.mark.parametrize(
+    ("shot", "dark"),
+    [
+        ("signal_blocked", "LO_blocked"),
+        ("LO only", "all blocked"),
+        ("signal_blocked_LO_10mW", "signal_and_LO_blocked"),
+        ("blocked_LO2.5mW", "blocked_LO_00001"),
+        ("onlyLO", "noLO"),
+        ("shot_noise_LO_on", "shot_noise_LO_off"),
+        ("Xvac", "Xdark"),
+    ],
+)
+def test_a_record_without_the_oscillator_is_not_the_vacuum(load, rng, squeezed, shot, dark):
+    x, noise = squeezed(RADIANS), rng.normal(0, 0.5**0.5, 40_000)
+    given = {
+        "run_LO_10mW.csv": files.text(DEGREES, 30 * x, top="phase (deg),x\n"),
+        f"{shot}.csv": files.text(30 * noise),
+        f"{dark}.csv": files.text(7 * noise[:5000]),
+    }
+    assert load(given, ["dark-record"]).x.std() == pytest.approx(x.std(), rel=0.01)
+
+
+@pytest.mark.parametrize(("gains", "differ"), [((1, 1, 1), 0), ((1, 0.9), 1), ((1, 1, 0.9), 1)])
+def test_vacuum_records_at_other_powers_are_told_apart(load, rng, squeezed, gains, differ):
+    x = squeezed(RADIANS)
+    given = {"run.csv": files.text(DEGREES, 30 * x, top="phase (deg),x\n")}
+    for k, gain in enumerate(gains):
+        given[f"vacuum_{k}.csv"] = files.text(rng.normal(0, 30 * gain * 0.5**0.5, 10_000))
+    data = load(given, ["vacuum-differs"] * differ)
+    if differ:
+        stated = data.origin.warnings[0].remedies[0].values or {"roles": "vacuum_1.csv=unused"}
+        data = load(given, **stated)
+    assert data.x.std() == pytest.approx(x.std(), rel=0.02)

@@ -83,7 +83,33 @@ def _calibration(plan: Plan) -> calibration.Calibration:
     plan.notes.append(
         f"The vacuum record is {where}{'' if is_stated else ', judging by the name'}."
     )
-    return calibration.from_vacuum(np.concatenate([e.x for e in plan.vacuum], dtype=np.float64))
+    scale = calibration.from_vacuum(np.concatenate([e.x for e in plan.vacuum], dtype=np.float64))
+    _compare_vacuum_records(plan)
+    return scale
+
+
+def _compare_vacuum_records(plan: Plan) -> None:
+    """Records at other oscillator powers or gains would pool into a scale that suits none."""
+    by_file = len({each.table.name for each in plan.vacuum}) > 1
+    size, parts = max(_COMPARED // len(plan.vacuum), 100), defaultdict(list)
+    for each in plan.vacuum:
+        parts[each.table.name if by_file else each.column].append(subsample(each.x, size))
+    records = {name: np.concatenate(each, dtype=np.float64) for name, each in parts.items()}
+    if not (odd := differing_files([(name, x, np.zeros(1)) for name, x in records.items()])):
+        return
+    noise = [f"{name} ({records[name].mean():.3g} ± {records[name].std():.3g})" for name in odd]
+    if 2 * len(odd) < len(records):
+        others = f"from the other {len(records) - len(odd):,}"
+        remedy = plan.stating("Leave out what differs", odd, "unused")
+    else:
+        others = "from one another"
+        remedy = Remedy("Leave out those not taken at the signal's settings", ask=("roles",))
+    plan.doubt(
+        "vacuum-differs",
+        f"The vacuum records differ in their mean or their width: {listed(noise, 4)} {others}. "
+        "The oscillator's power or the gain may have changed. The calibration is a blend of them.",
+        remedy,
+    )
 
 
 def _pooled(plan: Plan, scale: calibration.Calibration) -> tuple[Floats, Floats | None]:

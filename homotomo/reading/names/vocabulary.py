@@ -13,7 +13,17 @@ _CLOCK = {"t", "time", "times", "timestamp", "date", "index", "idx", "id", *_DRI
 _TIME_UNITS = {"second", "seconds", "sec", "ms", "us", "μs", "ns"}  # a scope's whole header
 _VACUUM = {"vac", "vacuum", "vacuo", "vakuum", "shot", "shotnoise", "sn", "snl", "sql", "blocked"}
 _SQUEEZED = {"squeezed", "squeezing", "sqz", "sq", "subtracted"}
-_DARK = {"dark", "darknoise", "electronic", "elec"}
+_DARK = {"dark", "darknoise", "electronic", "electronics", "elec"}
+# What is blocked matters: without the oscillator there is no shot noise. In signal_blocked_LO_10mW
+# and blocked_LO10mW it is on.
+_OSCILLATOR = "(lo|(local )?oscillator)"
+_NO_LIGHT = re.compile(
+    rf"\b({_OSCILLATOR} ?(beam )?(blocked|off)|(all|both|laser|light) ?(beams )?blocked|"
+    rf"(no|without) {_OSCILLATOR}|(?<!signal )(?<!sig )blocked ({_OSCILLATOR}|all|both)"
+    r"(?! \d[\d p]* ([muμ]? ?w|deg|°)| on\b| only\b))\b"
+)
+_OSCILLATOR_ALONE = re.compile(rf"\b({_OSCILLATOR} ?only|only {_OSCILLATOR})\b")
+_RUN_TOGETHER = re.compile(r"vacuum|shotnoise|(?<![a-z][a-z])(?<=[xqv])(vac|shot|dark)(?![a-z])")
 _CLUTTER = {"notes", "log", "settings", "config", "metadata", "info", "params", "parameters"}
 _UNITS = {
     "deg": {"deg", "degs", "degree", "degrees", "grad", "°"},
@@ -37,8 +47,13 @@ INVARIANT_COLUMN = "x_phase_invariant"  # the header under which such samples ar
 
 def words(name: str) -> list[str]:
     """The words of a name in lower case, split at punctuation, digits and inner capitals."""
+    return [token for token in _tokens(name) if not token.isdecimal()]
+
+
+def _tokens(name: str) -> list[str]:
+    """Its words and its runs of digits. A word for a record is split off, as in Xvac."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    return re.findall(r"[^\W\d_]+|°", re.sub("vacuum|shotnoise", r" \g<0> ", spaced.lower()))
+    return re.findall(r"[^\W\d_]+|°|\d+", _RUN_TOGETHER.sub(r" \g<0> ", spaced.lower()))
 
 
 def _leaf_words(name: str) -> list[str]:
@@ -148,13 +163,19 @@ def is_other_unit(word: str) -> bool:
 
 def roles(names: Sequence[str]) -> list[str]:
     """For each name "vacuum", "dark" or "signal". Words that all names share tell nothing."""
-    found = [set(words(name)) for name in names]
+    found = [_telling_words(name) for name in names]
     shared = set.intersection(*found) if found else set()
     for ignored in (shared - _VACUUM, shared):
         result = [_role(each - ignored) for each in found]
         if "signal" in result:
             return result
     return ["signal"] * len(names)
+
+
+def _telling_words(name: str) -> set[str]:
+    """Its words, with a phrase for which beams were on replaced by the record that this makes."""
+    text = _OSCILLATOR_ALONE.sub("shotnoise", _NO_LIGHT.sub("dark", " ".join(_tokens(name))))
+    return set(words(text))
 
 
 def _role(found: set[str]) -> str:
