@@ -94,7 +94,8 @@ def run(args: argparse.Namespace) -> int:
     recipe = _recipe(args, recipes)
     if recipe.method != Series.method and any(out.table == "coefficients" for out in outputs):
         raise InputError(f"Only the series has coefficients, and the method is {recipe.method}.")
-    model, efficiency_error = requested_model(args), _efficiency_error(args, recipe)
+    model = requested_model(args)
+    efficiency_error = _efficiency_error(args, recipe, saved.efficiency_error if saved else 0.0)
 
     analysis = saved or analysis_of(parts, options)
     estimate = recipe.fit(analysis.data)
@@ -104,6 +105,8 @@ def run(args: argparse.Namespace) -> int:
     # Saved again, an analysis keeps its other estimates, behind this one.
     others = [other for other in recipes if other is not _first(recipes, recipe.method)]
     analysis = replace(analysis, recipes=(Recipe.of(estimate), *others))
+    if args.efficiency_error is not None:
+        analysis = replace(analysis, efficiency_error=efficiency_error)
     results = Results(
         analysis.data,
         [estimate],
@@ -147,9 +150,9 @@ def _recipe(args: argparse.Namespace, saved: list[Recipe]) -> Recipe:
     return Recipe(method, {**(earlier.settings if earlier else {}), **stated})
 
 
-def _efficiency_error(args: argparse.Namespace, recipe: Recipe) -> float:
+def _efficiency_error(args: argparse.Namespace, recipe: Recipe, saved: float) -> float:
     if args.efficiency_error is None:
-        return 0.0
+        return saved if recipe.corrects_loss else 0.0
     if "efficiency" not in METHODS[recipe.method].settings:
         raise InputError(f"--efficiency-error needs --method maxlik, not {recipe.method}.")
     return real_number("--efficiency-error", args.efficiency_error, 0, MAX_EFFICIENCY_ERROR)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from homotomo.analysis.intervals import checked_efficiency_error
 from homotomo.data.quadratures import Quadratures
 from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.saved_origin import entry_of, origin_from, origin_record
@@ -38,11 +39,13 @@ class Analysis:
         data: the calibrated samples, with their `origin`.
         recipes: the method and settings of each estimate.
         view: the dashboard's own settings, as plain JSON data.
+        efficiency_error: the standard error of the efficiency that was stated, for `assess`.
     """
 
     data: Quadratures
     recipes: tuple[Recipe, ...] = ()
     view: Mapping[str, Any] = field(default_factory=dict)
+    efficiency_error: float = 0.0
 
     @cached_property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -101,6 +104,7 @@ def analysis_bytes(analysis: Analysis) -> bytes:
             {"method": recipe.method, "settings": dict(recipe.checked().settings)}
             for recipe in analysis.recipes
         ],
+        "efficiency_error": analysis.efficiency_error,
         "view": dict(analysis.view),
     }
     try:
@@ -137,7 +141,8 @@ def read_analysis(source: Source) -> Analysis:
             raise InputError("it is damaged: its samples are not 64-bit floats.")
         invariant = entry_of(manifest, "phase_invariant", bool)
         data = Quadratures(x, theta, phase_invariant=invariant, origin=origin)
-        return Analysis(data, recipes, view)
+        efficiency_error = checked_efficiency_error(manifest.get("efficiency_error", 0.0))
+        return Analysis(data, recipes, view, efficiency_error)
 
 
 def _manifest(source: Source) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def save(
         guides: whether it draws the cuts' paths on the maps, and lines at zero.
         centre: the point (q, p) in the middle of its maps.
         model: a result of `fit`, for the report.
-        efficiency_error: as in `assess`, for the table of numbers and the report.
+        efficiency_error: as in `assess`, for the table of numbers, the report and the analysis.
     """
     suffix = checked_suffix(path, table)
     results = Results(
@@ -88,7 +88,8 @@ def export_bytes(
         usual = "grid" if results.estimates else "samples"
         return _TABLE_WRITERS[suffix](results, usual if table is None else table)
     if suffix == SUFFIX:
-        return analysis_bytes(Analysis(results.data, tuple(map(Recipe.of, results.estimates))))
+        recipes = tuple(map(Recipe.of, results.estimates))
+        return analysis_bytes(Analysis(results.data, recipes, {}, results.efficiency_error))
     # These load matplotlib.
     from homotomo.export.builder.figure import figure_bytes
     from homotomo.export.report import report_bytes

@@ -172,3 +172,15 @@ def test_bad_input_gives_one_line_and_changes_no_file(capsys, arguments, cause):
     assert (out, err.count("\n")) == ("", 1)
     assert cause in err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_saved_analysis_keeps_the_efficiencys_error(text):
+    def numbers(arguments):
+        return [line for line in text(arguments).splitlines() if "⟨n⟩" in line]
+
+    stated = numbers("a.homotomo --method maxlik --efficiency-error 0.05 --out b.homotomo")
+    text("b.homotomo --method series --out c.homotomo")
+    assert numbers("c.homotomo --method maxlik") == stated != numbers("a.homotomo --method maxlik")
+    saved = open_analysis("c.homotomo")
+    save("d.homotomo", saved.data, efficiency_error=saved.efficiency_error)
+    assert open_analysis("d.homotomo").efficiency_error == 0.05

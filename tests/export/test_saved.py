@@ -86,6 +86,7 @@ def test_nothing_in_an_earlier_file_is_lost_when_it_is_saved_again(path):
     with zipfile.ZipFile(path) as first, zipfile.ZipFile(io.BytesIO(again)) as second:
         assert all(first.read(name) == second.read(name) for name in ("x.npy", "theta_rad.npy"))
         old, new = (json.loads(archive.read("analysis.json")) for archive in (first, second))
+    assert new["efficiency_error"] == old.get("efficiency_error", 0)
     assert old["origin"].items() <= new["origin"].items()
     assert all(old[key] == new[key] for key in ("phase_invariant", "estimates", "view"))
     if old["version"] == new["version"]:  # other keys need a new version, and a file of it here

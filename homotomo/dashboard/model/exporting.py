@@ -84,7 +84,7 @@ class Order:
             "points": scene.points,
             "through": scene.point,
         }
-        if suffix == ".html" or table == "numbers":
+        if suffix in (".html", SUFFIX) or table == "numbers":
             corrects = any(recipe.corrects_loss for recipe in recipes)
             options["efficiency_error"] = scene["efficiency_error"] * corrects
             options["model"] = model_of(scene)
@@ -116,7 +116,8 @@ class Order:
         results = self._results()
         if self.suffix == SUFFIX:
             recipes = tuple(map(Recipe.of, results.estimates))
-            return analysis_bytes(Analysis(results.data, recipes, self.view))
+            analysis = Analysis(results.data, recipes, self.view, results.efficiency_error)
+            return analysis_bytes(analysis)
         return export_bytes(results, self.suffix, self.table, self.design)
 
     def preview(self) -> bytes:

@@ -149,4 +149,6 @@ def _view_of(analysis: Analysis) -> dict[str, object]:
         view |= {setting_name(method, name): value for name, value in settings.items()}
         if not METHODS[method].kind.linear:
             view[method] = True
+    if analysis.efficiency_error:
+        view["efficiency_error"] = analysis.efficiency_error
     return view | dict(analysis.view)
