@@ -19,6 +19,7 @@ from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
+from panel_material_ui.base import BASE_TEMPLATE
 
 # Bokeh lets data on its upper canvas run over the axes, unless its view says to clip it. If the
 # view cannot be told so, the data goes back to the lower canvas.
@@ -65,13 +66,16 @@ try {
 """
 # Each part of the frame, and then its theme, has all plots laid out and painted again. Kept out of
 # sight until it is whole, the page is painted once. That saves a quarter of the browser's work.
+# Being idle is not enough of a sign: in Panel 1.11 a page is not idle until it has been laid out.
 _OPENING_SCRIPT = """
 try {
-  const [page] = Bokeh.documents, held = new Set(), PATIENCE_MS = 20000
+  const [page] = Bokeh.documents, held = new Set(), POLL_MS = 5, latest = Date.now() + 20000
   const model = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactiveESM")
   const { prototype } = model.prototype.default_view, cover = document.createElement("style")
+  const whole = (view) => view._rendered !== false && (view.child_views ?? []).every(whole)
   const reveal = () => {
-    if (!cover.isConnected) return
+    const ready = page.is_idle || (held.size && [...held].every(whole))
+    if (!ready && Date.now() < latest) return setTimeout(reveal, POLL_MS)
     cover.remove()
     for (const root of held) root.invalidate_layout()
   }
@@ -82,8 +86,7 @@ try {
       else layOut.call(this)
     }
   }
-  page.idle.connect(reveal)
-  setTimeout(reveal, PATIENCE_MS)
+  setTimeout(reveal)
   cover.textContent = "body > [data-root-id] { display: none !important }"
   if (!page.is_idle) document.head.append(cover)
 } catch {}
@@ -97,6 +100,21 @@ _STILL_LOADER = """
 #loader .spinner { animation: none; border: none; width: auto; color: #767676 }
 #loader .spinner::after { content: "Opening…"; font: 16px sans-serif }
 """
+# Panel asks for the frame's 1.5 MB of script once it has the document, and has a loader written in
+# JavaScript search them for imports. There are none, so the browser may fetch and compile them
+# beforehand, beside Bokeh's scripts. If the file is not found, Panel's own way is taken.
+_EARLY_FRAME = """{% extends usual %}{% block postamble %}{{ super() }}
+<link rel="modulepreload" href="./static/extensions/panel-material-ui/{{ bundle }}?v={{ release }}">
+<script>{
+  const early = document.currentScript.previousElementSibling.href, usual = window.importShim
+  const load = (url, ...rest) => url.includes("/{{ bundle }}")
+    ? import(early).catch(() => usual(url, ...rest)) : usual(url, ...rest)
+  if (usual) window.importShim = Object.assign(load, usual)
+}</script>{% endblock %}"""
+_TEMPLATE = BASE_TEMPLATE.environment.from_string(
+    _EARLY_FRAME,
+    {"usual": BASE_TEMPLATE, "bundle": "panel-material-ui.bundle.js", "release": pmui.__version__},
+)
 _THEMED = "__themed_values__"  # where a model keeps what its theme sets
 
 
@@ -171,7 +189,8 @@ def page(**options: Any) -> Any:
         return list(pn.state.param.watchers.get("busy", {}).get("value", ()))
 
     before = followers()
-    made = pmui.Page(**{"busy_indicator": None, "raw_css": [_STILL_LOADER]} | options)
+    quick = {"busy_indicator": None, "raw_css": [_STILL_LOADER], "template": _TEMPLATE}
+    made = pmui.Page(**quick | options)
     for watcher in followers():
         if not any(watcher is earlier for earlier in before):
             pn.state.param.unwatch(watcher)

@@ -53,6 +53,7 @@ def prepare_process() -> None:
     settings.perform_error_diagnostics = False  # it inspects the signature of every callback
     workers.one_blas_thread()
     settings.perform_document_validation = False  # a tenth of the time to open a page
+    pn.config.browser_info = False  # nothing reads it, and it starts WebGL in the browser
     sys.setswitchinterval(_SWITCH_SECONDS)
     for name in ("asyncio", "panel.io.document", "bokeh.server.views.ws", "bokeh.server.contexts"):
         logging.getLogger(name).addFilter(_worth_logging)
@@ -106,6 +107,9 @@ def create_server(
         include_headers=[visitors.HEADER],
         include_cookies=[],
         transforms=[visitors.Recognition],
+        # Panel 1.11 then compresses each script once. Tornado, which would do so for every visitor,
+        # leaves that out when it is given `transforms`.
+        compress_response=True,
         ico_path=str(ASSETS / "logo.svg"),
         check_unused_sessions_milliseconds=_CLOSED_PAGE_CHECK_MS,
         unused_session_lifetime_milliseconds=1000 * _CONNECTING_SECONDS,

@@ -81,6 +81,8 @@ def blank(x_label: str, y_label: str, **options: Any) -> Any:
     plot = figure(x_axis_label=x_label, y_axis_label=y_label, **defaults | options)
     tighten_axes(plot)
     set_borders(plot, large=False)
+    for part in (*plot.axis, *plot.grid, plot.title, plot.toolbar):
+        part.syncable = False  # or the browser would report each colour that the theme gives it
     return plot
 
 

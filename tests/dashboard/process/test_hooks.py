@@ -165,6 +165,7 @@ def test_a_socket_is_heard_only_while_it_has_a_page():
         "_update_bbox(){",
         "compute_layout(){",
         "invalidate_layout(){",
+        "this._rendered=!1",
     ],
 )
 def test_panels_script_still_has(name):
@@ -184,7 +185,6 @@ def test_panels_script_still_has(name):
         "exports.PlotView",
         "after_resize()",
         "this._layout_computed = true",
-        "this.idle = new",
     ],
 )
 def test_bokehs_script_still_has(name):
