@@ -65,12 +65,12 @@ def test_portions_report_progress_and_give_the_same_ends():
     assert work.values()[6] == pytest.approx(work.values()[0], abs=1e-3)
 
 
-def test_the_scale_error_adds_in_quadrature():
+def test_the_scale_error_adds_a_little_more_than_in_quadrature():
     exact, uncertain = (
         half_width(interval(fit(MIXED, origin=Origin(scale_error=error)), operator=number(40)))
         for error in (0, 0.02)
     )
-    assert math.sqrt(uncertain**2 - exact**2) == pytest.approx(1.96 * 2 * 0.02, rel=0.12)
+    assert 1 < uncertain / math.hypot(exact, 1.96 * 2 * 0.02) < 1.12
 
 
 @pytest.mark.parametrize(("phases", "share"), [(8, 1), (None, 0)])
@@ -93,8 +93,19 @@ def test_the_efficiency_and_its_error_are_used():
     assert exact[0] < 0.7 < exact[1] < exact[0] + 0.05
     found = estimate.rho[1, 1].real
     shifts = found * (0.8 / (0.8 + 1.96 * np.array([0.04, -0.04])) - 1)
-    expected = found + np.sign(shifts) * np.hypot(shifts, np.subtract(exact, found))
-    assert uncertain == pytest.approx(expected, abs=0.008)
+    in_quadrature = np.sign(shifts) * np.hypot(shifts, np.subtract(exact, found))
+    below, above = np.subtract(uncertain, found) / in_quadrature
+    assert 1 < below < 1.1
+    assert 1 < above < 1.3
+
+
+def test_a_pure_state_is_held_with_an_efficiency_at_the_edge_of_its_error():
+    seen, stated = states.Fock(1, loss=0.25), 0.75 + 1.85 * 0.03
+    highs = [
+        interval(fit(seen, 20_000, s, efficiency=stated), None, None, np.diag([0, 1]), 0.03)[1]
+        for s in range(8)
+    ]
+    assert highs.count(1) >= 5
 
 
 def test_heterodyne_samples_give_the_state_that_each_method_draws():

@@ -2,9 +2,11 @@
 
 An end is the furthest f over the ellipse on which the data and a calibration error share the 1.96σ.
 Where f is linear in that error, this is the sum in quadrature. Near a physical limit it is not, so
-the point halfway round the ellipse is fitted too.
+the point halfway round the ellipse is fitted too. And since a plain fit stops short of that limit,
+so is a corner of the octagon round the ellipse, which where f is linear adds 8 % at most.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -23,7 +25,8 @@ from homotomo.support.arrays import Complexes, Floats
 Miscalibrated = Callable[[float], Likelihood]
 """The likelihood if one calibration is off by so many of its standard errors."""
 
-_HALFWAY = NORMAL_95 / math.sqrt(2)
+# The halfway point and the corner, each as the σ of the calibration and of the data.
+_POINTS = NORMAL_95 * np.array([[0.5**0.5, 0.5**0.5], [1, math.tan(math.pi / 8)]])
 
 
 def uncertain_calibrations(
@@ -63,18 +66,16 @@ def widened(
     """The lower `ends` of the operators `F`, with each of the `calibrations` uncertain."""
     centre = overlap(F, best.rho)
     statistical = np.maximum(centre - ends.low, 0) ** 2
-    reduced = ends.threshold - (NORMAL_95 - _HALFWAY)
-    tilts = ends.fit.tilt * reduced / ends.threshold
     total = statistical.copy()
     for calibration in calibrations:
         added = np.zeros(len(F))
-        for sign in (-1, 1):
-            far = yield from most_likely(calibration(sign * NORMAL_95), best.rho)
-            likelihood = calibration(sign * _HALFWAY)
-            near = yield from most_likely(likelihood, far.rho)
-            fit = yield from tilted(likelihood, near, near.rho, F, tilts)
-            shift = np.maximum(centre - overlap(F, far.rho), 0)
-            halfway = np.maximum(centre - fit.bound(reduced, likelihood.total), 0)
-            added = np.max([added, shift**2, halfway**2 - statistical], axis=0)
+        for sign, (sigmas, left) in itertools.product((-1, 1), _POINTS):
+            likelihood, reduced = calibration(sign * sigmas), ends.threshold - (NORMAL_95 - left)
+            moved = yield from most_likely(likelihood, best.rho)
+            tilts = ends.fit.tilt * reduced / ends.threshold
+            fit = yield from tilted(likelihood, moved, moved.rho, F, tilts)
+            shift = np.maximum(centre - overlap(F, moved.rho), 0)
+            distance = np.maximum(centre - fit.bound(reduced, likelihood.total), 0)
+            added = np.max([added, shift**2, distance**2 - statistical], axis=0)
         total += added
     return np.asarray(centre - np.sqrt(total))
