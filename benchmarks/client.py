@@ -66,9 +66,12 @@ class Client:
 
     async def sees(self, pattern: str) -> None:
         """Wait until the page has shown a text that matches."""
-        async with asyncio.timeout(_PATIENCE):
-            while not any(re.search(pattern, text) for text in self.texts):
-                await asyncio.sleep(0.1)
+        end = time.monotonic() + _PATIENCE
+        while not any(re.search(pattern, text) for text in self.texts):
+            if self._listening.done():
+                self._listening.result()
+            assert time.monotonic() < end, f"no {pattern!r}; the last texts: {self.texts[-5:]}"
+            await asyncio.sleep(0.1)
 
     def close(self) -> None:
         self._listening.cancel()

@@ -65,6 +65,7 @@ async def _beside_each(server: driver.Server) -> list[Row]:
     alone, busy = await trips(_ALONE_STEPS), []
     for job in _JOBS:
         page = await Client.open(server.port, job.query)
+        await asyncio.to_thread(server.wait_until_idle)  # a study needs the page's samples
         busy.append(p95((await asyncio.gather(trips(STEPS), prod(job, page)))[0]))
         await page.sees(job.sign)
         page.close()
