@@ -186,7 +186,8 @@ class Density:
         decibels = 10 / math.log(10) * change * (1 + lost)
         return (
             f"The finite vacuum record adds about ±{photons:.2g} to ⟨n⟩, ±{purity:.2g} to the "
-            f"purity and ±{decibels:.2g} dB to the squeezing. It is not in any of these error bars."
+            f"purity and ±{decibels:.2g} dB to the squeezing. Only the total errors, in the table "
+            "of numbers to quote, include it."
         )
 
     @cached_property
