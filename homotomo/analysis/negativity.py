@@ -40,7 +40,7 @@ _OBSTACLES = {
 }
 # What the certificate assumes, and the codes of the doubts that call it into question.
 _PREMISES = {
-    "one state throughout": {"drift", "files-differ"},
+    "one state throughout": {"drift", "files-differ", "rows-differ"},
     "an unclipped signal": {"clipped", "traces-clipped"},
     "true phases": {"phase-scale", "phase-misfit", "round-phases"},
     "a sound vacuum record": {

@@ -308,3 +308,22 @@ def test_vacuum_records_at_other_powers_are_told_apart(load, rng, squeezed, gain
         stated = data.origin.warnings[0].remedies[0].values or {"roles": "vacuum_1.csv=unused"}
         data = load(given, **stated)
     assert data.x.std() == pytest.approx(x.std(), rel=0.02)
+
+
+@pytest.mark.parametrize("labels", [("0", "1"), ("5", "50.5"), ("idle", "heralded")])
+@pytest.mark.parametrize("matters", [True, False])
+def test_rows_that_an_unused_column_sorts_into_states_are_told_apart(load, rng, labels, matters):
+    flag = rng.integers(0, 2, RADIANS.size)
+    x = np.where(flag & matters, photon(rng, 0.8).draw(RADIANS), rng.normal(0, 0.5**0.5, flag.size))
+    rows = (f"{a},{b:.4f},{labels[c]}\n" for a, b, c in zip(DEGREES, x, flag, strict=True))
+    given = {"run.csv": f"phase (deg),x,kind\n0,nan,{labels[0]}\n" + "".join(rows)}
+    data = load(given, ["rows-left-out", *["rows-differ"] * matters])
+    assert (f'"kind" ({", ".join(labels)})' in data.origin.warnings[-1]) == matters
+    load(given, ["rows-left-out"], roles="kind=unused")
+
+
+def test_the_pieces_of_one_scan_do_not_differ():
+    cat = ht.states.Cat(rotation=0.4).sample(100_000, seed=3)
+    rows = np.argsort(cat.theta)
+    columns = {"x": cat.x[rows], "theta": cat.theta[rows], "block": np.arange(100_000) // 20_000}
+    assert not ht.load(columns).origin.warnings

@@ -20,13 +20,14 @@ _DRIFT = 0.03  # of the noise: a smaller swing hardly blurs W
 _STRETCH = 16  # samples: even a coarse digitiser does not give so many twice by chance
 _STRETCHES = 5000  # compared at most, which finds the share repeated to about 1 %
 _REPEATED = 0.1  # a smaller share of copies understates the errors by under a tenth
+_BLENDS = ("files-differ", "rows-differ")
 _AVERAGE = Remedy("If it is an oversampled trace, average it in windows", {"traces": "continuous"})
 _RECOVER = Remedy("If the phase was scanned, recover it", {"scan": True}, drop=("phase_invariant",))
 
 
 def sequence_faults(data: Quadratures, mean: Harmonic) -> list[Doubt]:
-    """Repeats, and correlation or else drift. Files that differ would pass for the last two."""
-    if any(doubt.code == "files-differ" for doubt in as_doubts(data.origin.warnings)):
+    """Repeats, and correlation or else drift. Pooled states would pass for the last two."""
+    if any(doubt.code in _BLENDS for doubt in as_doubts(data.origin.warnings)):
         return _repeats(data.x)
     return _repeats(data.x) + (_correlation(data, mean) or _drift(*residuals(data, mean), data))
 

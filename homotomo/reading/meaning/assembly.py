@@ -1,6 +1,5 @@
 """Carrying out a plan: pooled, calibrated samples, with the record of how they were understood."""
 
-from collections import defaultdict
 from itertools import accumulate
 from pathlib import PurePosixPath
 
@@ -9,9 +8,9 @@ import numpy as np
 from homotomo.data import calibration, steps
 from homotomo.data.origin import STATED, Origin
 from homotomo.data.quadratures import MAX_SAMPLES, MAX_VALUE, Quadratures
-from homotomo.data.subsets import chunks, subsample
+from homotomo.data.subsets import chunks
 from homotomo.reading import limits
-from homotomo.reading.meaning.differences import differing_files
+from homotomo.reading.meaning import blends
 from homotomo.reading.meaning.false_offset import warn_of_false_offset
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples
@@ -21,8 +20,6 @@ from homotomo.support.doubts import Remedy, as_doubts
 from homotomo.support.text import listed, plus_minus
 from homotomo.support.validation import InputError
 
-_COMPARED = 100_000  # samples in all, on which files are compared
-
 
 def assembled(plan: Plan) -> Quadratures:
     """Pool and calibrate the signal, and record in `origin` all that was done."""
@@ -30,7 +27,10 @@ def assembled(plan: Plan) -> Quadratures:
     limits.require_at_most(sum(each.x.size for each in signal), MAX_SAMPLES, "samples")
     scale = _calibration(plan)
     x, theta = _pooled(plan, scale)
-    _compare_files(plan, x, theta)
+    phases = np.broadcast_to(0.0, x.shape) if theta is None else theta
+    pooled = [(each, x[part], phases[part]) for each, part in _parts(signal)]
+    blends.compare_files(plan, pooled)
+    blends.compare_rows(plan, pooled)
     if theta is not None:
         warn_of_false_offset(plan, x, theta)
     step, step_warnings = _spread(signal, x, theta)
@@ -84,32 +84,8 @@ def _calibration(plan: Plan) -> calibration.Calibration:
         f"The vacuum record is {where}{'' if is_stated else ', judging by the name'}."
     )
     scale = calibration.from_vacuum(np.concatenate([e.x for e in plan.vacuum], dtype=np.float64))
-    _compare_vacuum_records(plan)
+    blends.compare_vacuum_records(plan)
     return scale
-
-
-def _compare_vacuum_records(plan: Plan) -> None:
-    """Records at other oscillator powers or gains would pool into a scale that suits none."""
-    by_file = len({each.table.name for each in plan.vacuum}) > 1
-    size, parts = max(_COMPARED // len(plan.vacuum), 100), defaultdict(list)
-    for each in plan.vacuum:
-        parts[each.table.name if by_file else each.column].append(subsample(each.x, size))
-    records = {name: np.concatenate(each, dtype=np.float64) for name, each in parts.items()}
-    if not (odd := differing_files([(name, x, np.zeros(1)) for name, x in records.items()])):
-        return
-    noise = [f"{name} ({records[name].mean():.3g} ± {records[name].std():.3g})" for name in odd]
-    if 2 * len(odd) < len(records):
-        others = f"from the other {len(records) - len(odd):,}"
-        remedy = plan.stating("Leave out what differs", odd, "unused")
-    else:
-        others = "from one another"
-        remedy = Remedy("Leave out those not taken at the signal's settings", ask=("roles",))
-    plan.doubt(
-        "vacuum-differs",
-        f"The vacuum records differ in their mean or their width: {listed(noise, 4)} {others}. "
-        "The oscillator's power or the gain may have changed. The calibration is a blend of them.",
-        remedy,
-    )
 
 
 def _pooled(plan: Plan, scale: calibration.Calibration) -> tuple[Floats, Floats | None]:
@@ -134,31 +110,6 @@ def _pooled(plan: Plan, scale: calibration.Calibration) -> tuple[Floats, Floats 
 def _parts(signal: list[Samples]) -> list[tuple[Samples, slice]]:
     ends = accumulate(each.x.size for each in signal)
     return [(each, slice(end - each.x.size, end)) for each, end in zip(signal, ends, strict=True)]
-
-
-def _compare_files(plan: Plan, x: Floats, theta: Floats | None) -> None:
-    parts = defaultdict(list)
-    for each, part in _parts(plan.signal):
-        parts[each.table.name].append(part)
-    if len(parts) < 2:
-        return
-    size = max(_COMPARED // len(plan.signal), 100)
-    phases = np.broadcast_to(0.0, x.shape) if theta is None else theta
-
-    def drawn(values: Floats, name: str) -> Floats:
-        return np.concatenate([subsample(values[part], size) for part in parts[name]])
-
-    odd = differing_files([(name, drawn(x, name), drawn(phases, name)) for name in parts])
-    if not odd:
-        return
-    cause = "They may hold different states, or the gain or the phase moved. W is a blend of them."
-    if 2 * len(odd) < len(parts):
-        statement = f"The files differ: {listed(odd, 6)} from the other {len(parts) - len(odd):,}."
-        remedy = plan.stating("Leave out what differs", odd, "unused")
-    else:
-        statement = f"The files differ from one another: {listed(odd, 6)}."
-        remedy = Remedy("Read each state's files on their own")
-    plan.doubt("files-differ", f"{statement} {cause}", remedy)
 
 
 def _spread(

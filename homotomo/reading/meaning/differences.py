@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from homotomo.reading.meaning.scale import standardised
@@ -12,6 +13,7 @@ _PHASE_BINS, _MOST_SETTINGS = 8, 400
 _FEWEST = 30  # samples of a file at a phase, whose mean is then near enough to Gaussian
 _CHANCE = 1e-6  # of a false alarm
 _MATTERS = 0.03  # rms difference, in standard deviations of one sample; the checks' limit for drift
+_SHIFT, _SHIFT_SIGMAS = 0.05, 4  # of a cell's mean phase: in bins to matter, in errors to be real
 _MOST_ODD = 20  # files that are singled out one by one
 
 
@@ -32,6 +34,8 @@ def differing_files(files: Sequence[tuple[str, Floats, Floats]]) -> list[str]:
     shape = len(files), int(group.max()) + 1
     cell = file * shape[1] + group
     n = _sums(cell, None, shape)
+    if levels.size > _MOST_SETTINGS:
+        n[_lopsided(n, _sums(cell, theta * (_PHASE_BINS / (2 * np.pi)) % 1, shape))] = 0
     n[n < _FEWEST] = 0
     if ((n > 0).sum(axis=0) < 2).all():
         return []
@@ -56,6 +60,17 @@ def differing_files(files: Sequence[tuple[str, Floats, Floats]]) -> list[str]:
 
 def _sums(cell: Indices, values: Floats | None, shape: tuple[int, int]) -> Floats:
     return np.bincount(cell, values, shape[0] * shape[1]).reshape(shape).astype(np.float64)
+
+
+def _lopsided(n: Floats, places: Floats) -> NDArray[np.bool_]:
+    """The cells that cover another part of their bin than the rest do, as pieces of one scan would.
+
+    `places` is the sum of the samples' places in the bin, each from 0 to 1. A cat's marginal
+    changes its shape within a bin, so such cells would differ although the state is one.
+    """
+    count = np.maximum(n, 1)
+    shift = np.abs(places / count - places.sum(axis=0) / np.maximum(n.sum(axis=0), 1))
+    return np.asarray(shift > np.maximum(_SHIFT, _SHIFT_SIGMAS / np.sqrt(12 * count)))
 
 
 def _worst(n: Floats, sums: Floats, squares: Floats) -> int | None:
