@@ -1,5 +1,8 @@
+import math
+
 import pytest
 
+import homotomo as ht
 from homotomo.dashboard.model.lessons import LESSONS, shared_query
 from homotomo.dashboard.model.link import address_query, to_query
 from homotomo.dashboard.model.settings import NAMES
@@ -20,6 +23,23 @@ def test_a_short_link_is_the_whole_lesson(number):
     assert shared_query(store.values()) == {"lesson": str(number)}
     of_state = [f"state.{name}" for name in store.settings.state.parameter_names()]
     assert set(lesson["sliders"]) <= {*NAMES, *of_state}
+
+
+@pytest.mark.parametrize(
+    ("number", "task", "origin"),
+    [
+        (1, {"state.weight": "0.5"}, 0),
+        (2, {"M": "16"}, -0.6 / math.pi),
+        (4, {"L": "10", "M": "50"}, -1 / math.pi),
+        (5, {"phases": "12", "N": "10"}, -1 / math.pi),
+    ],
+)
+def test_a_task_ends_at_the_true_depth_of_the_dip(number, task, origin):
+    lesson = opened(lesson=str(number), **task).settings
+    assert not lesson.automatic
+    data = lesson.state.sample(lesson.J, seed=lesson.seed, phases=lesson.phases or None)
+    found = ht.series(data, L=lesson.L, N=lesson.N, M=lesson.M)
+    assert found.wigner(0, 0) == pytest.approx(origin, abs=0.015)
 
 
 def test_what_a_link_states_wins_over_its_lesson():
