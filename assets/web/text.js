@@ -1,3 +1,19 @@
+// On a phone the tabs scroll: bring the open one into sight, and mark each end that hides more.
+function follow(tab) {
+  const strip = tab.parentElement
+  const mark = () => {
+    strip.classList.toggle("more-left", strip.scrollLeft > 1)
+    strip.classList.toggle("more-right", strip.scrollLeft + strip.clientWidth < strip.scrollWidth - 1)
+  }
+  strip.addEventListener("scroll", mark)
+  // A new page's strip has no size until it is laid out.
+  new ResizeObserver(() => {
+    const [inner, outer] = [tab, strip].map((each) => each.getBoundingClientRect())
+    strip.scrollLeft += inner.x + inner.width / 2 - (outer.x + outer.width / 2)
+    mark()
+  }).observe(strip)
+}
+
 export function render({ model }) {
   const box = document.createElement("div")
   box.addEventListener("click", copyIfAsked)
@@ -21,7 +37,7 @@ export function render({ model }) {
     box.innerHTML = model.html
     if (focused) box.querySelector(`[data-action="${CSS.escape(focused)}"]`)?.focus()
     const tab = box.querySelector("[aria-selected=true]")
-    if (tab) requestAnimationFrame(() => tab.scrollIntoView({ inline: "center", block: "nearest" }))
+    if (tab) follow(tab)
     box.querySelectorAll(".problem, .unusable").forEach((line) => line.setAttribute("role", "alert"))
     box.querySelectorAll(".link pre").forEach((pre) => {
       pre.textContent = location.origin + location.pathname + pre.textContent
