@@ -182,7 +182,8 @@ class Runs:
         store, pending = self._store, self._comparing.pending
         self._results.visible = bool(comparison.rows or pending)
         self._table.show(texts.table_of(comparison, recipe_of(store.settings), pending, store))
-        self._numbers.show(texts.trend_buttons(comparison, trend))
+        growing = len(self._comparing.growth) > 1
+        self._numbers.show(texts.trend_buttons(comparison, trend, growing))
         if trend.x or not pending:
             self._trend.show(trend, colours.colour(store.settings.matrix, store.dark))
 

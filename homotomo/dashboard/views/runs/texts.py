@@ -57,8 +57,8 @@ def table_of(comparison: Comparison, recipe: Recipe, pending: int, store: Store)
     )
 
 
-def trend_buttons(comparison: Comparison, trend: Trend) -> Html:
-    """The choice of the number to plot, and the downloads."""
+def trend_buttons(comparison: Comparison, trend: Trend, growing: bool) -> Html:
+    """The choice of the number to plot, if there are runs or stages to plot, and the downloads."""
     numbers = (
         action(NUMBERS[key], f"number {key}", pressed=key == trend.key) for key in comparison.keys
     )
@@ -67,7 +67,8 @@ def trend_buttons(comparison: Comparison, trend: Trend) -> Html:
         for suffix, what in _FORMATS.items()
         if len(trend.x) > 1 or suffix == "csv"
     )
-    return tag("div", tag("div", *numbers, kind="segments"), *downloads, kind="buttons")
+    choice = [tag("div", *numbers, kind="segments")] * (growing or len(comparison.rows) > 1)
+    return tag("div", *choice, *downloads, kind="buttons")
 
 
 def _orders(recipe: Recipe) -> list[Html]:
