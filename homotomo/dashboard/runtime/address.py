@@ -11,9 +11,12 @@ from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.widgets.markup import Html, hint, joined, snippet, tag
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
-_LOCAL = (
-    "Only this computer can open this address. For a class, start homotomo with --address 0.0.0.0 "
-    "and open the address that it prints."
+_LOCAL: str = joined(
+    [
+        "Only this computer can open this address. For a class, start homotomo with ",
+        tag("code", "--address 0.0.0.0"),
+        " and open the address that it prints.",
+    ]
 )
 _NO_SAMPLES = "A link carries the settings, and no uploaded samples. For those, save the analysis."
 

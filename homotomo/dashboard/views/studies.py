@@ -97,6 +97,7 @@ class Studies:
             setting(store, "K", logarithmic=True, max_width=320),
             self._scatter.panel,
             self._distance.panel,
+            margin=(6, 0, 0, 0),
         )
 
     def parts(self, scene: Scene) -> Iterator[Part]:
