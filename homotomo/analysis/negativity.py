@@ -47,6 +47,7 @@ _PREMISES = {
         "vacuum-differs",
         "vacuum-not-gaussian",
         "vacuum-correlated",
+        "dark-as-vacuum",
         "scan-moves-vacuum",
     },
 }

@@ -327,3 +327,12 @@ def test_the_pieces_of_one_scan_do_not_differ():
     rows = np.argsort(cat.theta)
     columns = {"x": cat.x[rows], "theta": cat.theta[rows], "block": np.arange(100_000) // 20_000}
     assert not ht.load(columns).origin.warnings
+
+
+@pytest.mark.filterwarnings("ignore::homotomo.ResultWarning")
+@pytest.mark.parametrize(("name", "codes"), [("LO_off", ["dark-as-vacuum"]), ("off", [])])
+def test_a_dark_record_given_as_the_vacuum_is_doubted(tmp_path, rng, squeezed, name, codes):
+    signal, vacuum = tmp_path / "run.csv", tmp_path / f"{name}.csv"
+    signal.write_text(files.text(DEGREES, squeezed(RADIANS), top="phase (deg),x\n"))
+    vacuum.write_text(files.text(rng.normal(0, 0.5**0.5, 5000)))
+    assert [doubt.code for doubt in ht.load(signal, vacuum=vacuum).origin.warnings] == codes

@@ -9,7 +9,7 @@ from homotomo.data import calibration, steps
 from homotomo.data.origin import STATED, Origin
 from homotomo.data.quadratures import MAX_SAMPLES, MAX_VALUE, Quadratures
 from homotomo.data.subsets import chunks
-from homotomo.reading import limits
+from homotomo.reading import limits, names
 from homotomo.reading.meaning import blends
 from homotomo.reading.meaning.false_offset import warn_of_false_offset
 from homotomo.reading.meaning.plan import Plan
@@ -85,7 +85,21 @@ def _calibration(plan: Plan) -> calibration.Calibration:
     )
     scale = calibration.from_vacuum(np.concatenate([e.x for e in plan.vacuum], dtype=np.float64))
     blends.compare_vacuum_records(plan)
+    _warn_of_dark_as_vacuum(plan)
     return scale
+
+
+def _warn_of_dark_as_vacuum(plan: Plan) -> None:
+    """Electronic noise is Gaussian too, so only the name can tell."""
+    signal = list(dict.fromkeys(each.table.name for each in plan.signal))
+    for name in dict.fromkeys(each.table.name for each in plan.vacuum):
+        if name not in signal and names.roles([name, *signal])[0] == "dark":
+            plan.doubt(
+                "dark-as-vacuum",
+                f"{name} was used as the vacuum record, but is named as electronic noise. Without "
+                "the oscillator there is no shot noise, and the state would look far too noisy.",
+                Remedy("Give a record with the signal blocked and the oscillator on"),
+            )
 
 
 def _pooled(plan: Plan, scale: calibration.Calibration) -> tuple[Floats, Floats | None]:

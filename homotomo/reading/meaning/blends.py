@@ -38,7 +38,7 @@ def compare_files(plan: Plan, pooled: Pooled) -> None:
         remedy = plan.stating("Leave out what differs", odd, "unused")
     else:
         statement = f"The files differ from one another: {listed(odd, 6)}."
-        remedy = Remedy("Read each state's files on their own")
+        remedy = Remedy("Read each state's files on their own, or a sweep as separate runs")
     plan.doubt("files-differ", f"{statement} {cause}", remedy)
 
 

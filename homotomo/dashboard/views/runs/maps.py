@@ -7,6 +7,7 @@ import numpy as np
 from bokeh import models
 
 from homotomo.analysis.difference import at_common_settings, difference_in_sigma
+from homotomo.analysis.framing import frame_of_samples
 from homotomo.dashboard.views.common.map_values import SCORE_LIMIT
 from homotomo.dashboard.widgets import colours, plots
 from homotomo.dashboard.widgets.components import Text
@@ -51,7 +52,7 @@ def drawn_difference(
 
 
 def _extent(estimates: Sequence[Estimate]) -> float:
-    return float(np.ceil(max((estimate.summary.reach for estimate in estimates), default=4)))
+    return max((frame_of_samples(estimate.summary) for estimate in estimates), default=1)
 
 
 def _image(values: Any, extent: float) -> dict[str, Any]:
