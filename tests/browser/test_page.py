@@ -41,6 +41,16 @@ def test_the_first_screen_fits_with_square_pixels(visit, size):
     assert np.all(frames[:, 2:] <= size)
 
 
+def test_the_page_appears_before_its_patience_ends_with_one_fetch_of_the_frame(browser, server):
+    with browser.new_context() as context:
+        context.add_init_script("const now = Date.now(); Date.now = () => now")
+        page, asked = context.new_page(), []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(server.url, timeout=1000 * driver.SECONDS)
+        page.get_by_role("tab", name="Explore").wait_for(timeout=1000 * driver.SECONDS)
+    assert sum("panel-material-ui.bundle.js" in url for url in asked) == 1
+
+
 def test_a_drag_moves_the_picture_and_its_last_value_wins(visit):
     visitor = visit(QUERY)
     visitor.shows("map series", series(8, 10).values)
