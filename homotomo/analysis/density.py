@@ -40,7 +40,7 @@ class Measured(NamedTuple):
         return "–" if math.isnan(self.value) else plus_minus(self.value, self.error)
 
 
-_UNKNOWN = Measured(math.nan, math.nan)
+NOT_MEASURED = Measured(math.nan, math.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,7 @@ class Density:
         squeezing, angle = measured(lambda draw: draw.moments.squeezing_db), _angle(own, replicas)
         phases = self.estimate.summary.phases
         if phases.kind != "invariant" and phases.max_order < 2:
-            squeezing = angle = _UNKNOWN
+            squeezing = angle = NOT_MEASURED
             notes.append("Squeezing cannot be found from fewer than three well-spread phases.")
         if own.negative_volume == 0:
             notes.append("W is nowhere negative by more than noise, so the negative volume is 0.")
@@ -245,7 +245,7 @@ class Density:
 def _angle(own: _Draw, replicas: list[_Draw]) -> Measured:
     noise = np.std([draw.moments.skew for draw in replicas]) if replicas else math.inf
     if abs(own.moments.skew) <= _SIGNIFICANT_SKEW * noise:
-        return _UNKNOWN
+        return NOT_MEASURED
     turns = [cmath.phase(draw.moments.skew / own.moments.skew) / 2 for draw in replicas]
     return Measured(cmath.phase(-own.moments.skew) / 2 % math.pi, float(np.std(turns, ddof=1)))
 

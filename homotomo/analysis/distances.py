@@ -5,15 +5,13 @@ import math
 import numpy as np
 
 from homotomo.maths.special import gauss_legendre, zernike
-from homotomo.methods.estimate import Estimate, Grid, centred_axis
+from homotomo.methods.estimate import Estimate, Grid, centred_axis, extent_holding
 from homotomo.methods.series.estimate import Series
 from homotomo.methods.series.moments import degrees, term_norms
 from homotomo.states import State
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.cache import MEGABYTE, cached
 
-# The least half-width of a map, which holds all of the paper's states.
-_USUAL_EXTENT = 6
 # No wave number in W exceeds twice its reach by more than this, which the vacuum's width adds.
 _WAVE_NUMBER_MARGIN = 4
 # A Zernike term of degree s on a disk of radius L needs as many nodes as a wave of this many s/L.
@@ -30,7 +28,7 @@ def l2_distance(estimate: Estimate, target: State) -> float:
 
     A region has to be named: the noise of back-projection is not square-integrable over the plane.
     """
-    extent = max(_USUAL_EXTENT, math.ceil(target.reach))
+    extent = extent_holding(target.reach)
     return grid_distance(estimate.on_grid(extent, grid_points(extent)), target)
 
 

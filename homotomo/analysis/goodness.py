@@ -12,6 +12,7 @@ from homotomo.methods.maxlik.estimate import MaxLik, within_reach
 from homotomo.methods.maxlik.likelihood import mean_phase_harmonics
 from homotomo.support.arrays import Floats, Indices, frozen
 from homotomo.support.doubts import Doubt
+from homotomo.support.text import enumerated
 
 _FALSE_ALARM = 1e-4  # the chance that sound data are said to fit no state
 _MAX_SETTINGS = 24  # fixed phases that are each shown on their own
@@ -109,7 +110,7 @@ def _verdict(estimate: MaxLik, chi_square: float, freedom: int) -> Doubt:
         "no-state-fits",
         f"No state of at most {estimate.cutoff} photons explains the data: χ² is "
         f"{chi_square:,.0f} for {freedom:,} degrees of freedom. Likely causes are "
-        f"{', '.join(causes[:-1])} or {causes[-1]}.",
+        f"{enumerated(causes, 'or')}.",
     )
 
 

@@ -16,9 +16,15 @@ from homotomo.support.cache import cached_property
 from homotomo.support.doubts import Doubt, Remedy, Severity
 from homotomo.support.notebook import wigner_image
 from homotomo.support.text import plus_minus, settings_text
-from homotomo.support.validation import InputError, finite_array, positive_number, whole_number
+from homotomo.support.validation import (
+    InputError,
+    broadcastable,
+    positive_number,
+    whole_number,
+)
 
 MAX_DIMENSION = 400  # of a density matrix: twice the photons of the largest state accepted
+_USUAL_EXTENT = 6  # holds all of the paper's states
 MAX_POINTS = 2001  # a side: a map and its errors then take 64 MB
 
 
@@ -196,7 +202,12 @@ def centred_axis(extent: float, points: int) -> Floats:
 
 def default_extent(summary: Summary) -> float:
     """Half the width of a map that holds the state."""
-    return float(max(6, math.ceil(summary.reach)))
+    return float(extent_holding(summary.reach))
+
+
+def extent_holding(reach: float) -> int:
+    """Half the width of the usual map, or of the next whole one that goes out to `reach`."""
+    return max(_USUAL_EXTENT, math.ceil(reach))
 
 
 def finest_wave_number(summary: Summary) -> float:
@@ -206,11 +217,7 @@ def finest_wave_number(summary: Summary) -> float:
 
 @one_thread()
 def _at_points(function: Callable[[Floats, Floats], Floats], q: ArrayLike, p: ArrayLike) -> Any:
-    qs, ps = finite_array("q", q), finite_array("p", p)
-    try:
-        qs, ps = np.broadcast_arrays(qs, ps)
-    except ValueError:
-        raise InputError(f"q and p do not broadcast: shapes {qs.shape} and {ps.shape}.") from None
+    qs, ps = np.broadcast_arrays(*broadcastable(q=q, p=p))
     if qs.size == 0:
         return np.zeros(qs.shape)
     values = function(qs.ravel(), ps.ravel()).reshape(qs.shape)

@@ -18,7 +18,14 @@ from homotomo.states.phase_noise import turns
 from homotomo.support.arrays import Complexes, Floats, Seed
 from homotomo.support.cache import cached_property
 from homotomo.support.doubts import Doubt, Remedy
-from homotomo.support.validation import InputError, finite_array, real_number, warn, whole_number
+from homotomo.support.validation import (
+    InputError,
+    broadcastable,
+    finite_array,
+    real_number,
+    warn,
+    whole_number,
+)
 
 Sampler = Callable[[Floats, np.random.Generator], Floats]
 """Draws one x for each of the phases given."""
@@ -89,7 +96,7 @@ class State(Declared):
     def wigner(self, q: ArrayLike, p: ArrayLike) -> Floats: ...
     def wigner(self, q: ArrayLike, p: ArrayLike) -> float | Floats:
         """W(q, p), with ∫W dq dp = 1. Scalars give a float, and arrays broadcast."""
-        return _plain(self._turned_wigner(*_points(q=q, p=p)))
+        return _plain(self._turned_wigner(*broadcastable(q=q, p=p)))
 
     @overload
     def marginal(self, x: float, theta: float) -> float: ...
@@ -97,7 +104,7 @@ class State(Declared):
     def marginal(self, x: ArrayLike, theta: ArrayLike) -> Floats: ...
     def marginal(self, x: ArrayLike, theta: ArrayLike) -> float | Floats:
         """The probability density of x = q cos θ + p sin θ. Arrays broadcast."""
-        values, phases = _points(x=x, theta=theta)
+        values, phases = broadcastable(x=x, theta=theta)
         return _plain(np.maximum(self._turned_marginal(values, phases), 0))
 
     def marginal_harmonics(self, x: Floats, count: int) -> Complexes:
@@ -223,16 +230,6 @@ class State(Declared):
 
     def __str__(self) -> str:
         return repr(self)
-
-
-def _points(**named: ArrayLike) -> list[Floats]:
-    arrays = [finite_array(name, values) for name, values in named.items()]
-    try:
-        np.broadcast(*arrays)
-    except ValueError:
-        shapes = " and ".join(str(array.shape) for array in arrays)
-        raise InputError(f"{' and '.join(named)} do not broadcast: shapes {shapes}.") from None
-    return arrays
 
 
 def _plain(values: Floats) -> float | Floats:

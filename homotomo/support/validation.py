@@ -113,6 +113,24 @@ def finite_array(name: str, values: ArrayLike) -> Floats:
     return array
 
 
+def broadcastable(**named: ArrayLike) -> list[Floats]:
+    """Return each as a `finite_array`. Their shapes must broadcast together."""
+    arrays = [finite_array(name, values) for name, values in named.items()]
+    try:
+        np.broadcast(*arrays)
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in arrays)
+        raise InputError(f"{' and '.join(named)} do not broadcast: shapes {shapes}.") from None
+    return arrays
+
+
+def true_or_false(name: str, value: object) -> bool:
+    """Return `value` as a bool. Text such as "no" would otherwise count as true."""
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r:.40}.")
+    return bool(value)
+
+
 def _real(value: object) -> float:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:

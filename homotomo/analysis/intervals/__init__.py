@@ -18,7 +18,7 @@ from homotomo.methods.maxlik.likelihood import coarse_likelihood
 from homotomo.support.arrays import Complexes
 from homotomo.support.blas import one_thread
 from homotomo.support.doubts import Remedy
-from homotomo.support.validation import InputError, finite_array, real_number
+from homotomo.support.validation import InputError, broadcastable, real_number
 
 Quantity = tuple[float, float] | Complexes | Callable[[int], Complexes]
 """A point (q, p) of W, a Hermitian F, or a function that gives F in any dimension."""
@@ -127,11 +127,7 @@ def interval(
         return Intervals(estimate, [_hermitian(operator)], efficiency_error).values()[0]
     if operator is not None or q is None or p is None:
         raise InputError("An interval is either for W at a point q, p or for an operator.")
-    qs, ps = finite_array("q", q), finite_array("p", p)
-    try:
-        qs, ps = np.broadcast_arrays(qs, ps)
-    except ValueError:
-        raise InputError(f"Points q of shape {qs.shape} do not match p of {ps.shape}.") from None
+    qs, ps = np.broadcast_arrays(*broadcastable(q=q, p=p))
     points = list(zip(qs.ravel().tolist(), ps.ravel().tolist(), strict=True))
     found = Intervals(estimate, points, efficiency_error).values()
     if qs.ndim == 0:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from homotomo.analysis.density import Measured
+from homotomo.analysis.density import NOT_MEASURED, Measured
 from homotomo.data.summary import Summary
 from homotomo.maths import fock
 from homotomo.support.arrays import Floats
@@ -17,7 +17,6 @@ _REWEIGHTINGS = 5  # the weights come from the variances being fitted, and settl
 _LEAST_VARIANCE = 1e-3  # of the mean one; a noisy fit must not give one phase all the weight
 _DISTINCT = 3.0  # standard errors by which the variance must vary with phase to have an angle
 _SINGULAR = 1e-9
-_UNKNOWN = Measured(math.nan, math.nan)
 
 
 def moment_numbers(summary: Summary, limit: float) -> dict[str, Measured]:
@@ -27,12 +26,12 @@ def moment_numbers(summary: Summary, limit: float) -> dict[str, Measured]:
     def measured(value: float, *gradient: float) -> Measured:
         slope = np.array(gradient)
         if not np.allclose(slope @ determined, slope, atol=1e-4 * np.abs(slope).max()):
-            return _UNKNOWN
+            return NOT_MEASURED
         return Measured(float(value), math.sqrt(max(slope @ covariance @ slope, 0)))
 
     swing, turn = math.hypot(B, C), math.atan2(C, B)
     cos, sin = math.cos(turn) * bool(swing), math.sin(turn)
-    squeezing = angle = _UNKNOWN
+    squeezing = angle = NOT_MEASURED
     if swing < A and np.allclose(determined.diagonal()[2:], 1, atol=1e-4):
         per = -10 / (math.log(10) * (A - swing))
         decibels = -10 * math.log10(2 * (A - swing))

@@ -1,6 +1,5 @@
 """Where a page's samples come from: a recipe for simulated ones, or a measurement."""
 
-import math
 import os
 import uuid
 from collections.abc import Sequence
@@ -13,7 +12,7 @@ from homotomo.data.checks import DataReport, check, require_calibrated
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.export.saved import SUFFIX, Analysis, saved_among
-from homotomo.methods.estimate import default_extent
+from homotomo.methods.estimate import default_extent, extent_holding
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.orders import choose_series
 from homotomo.reading import Preview, ReadError, ReadOptions, Source, read
@@ -48,7 +47,7 @@ class Simulation:
     @property
     def extent(self) -> float:
         """Half the width of the maps."""
-        return max(6, math.ceil(self.state.reach))
+        return extent_holding(self.state.reach)
 
     @property
     def name(self) -> str:

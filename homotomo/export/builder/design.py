@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from homotomo.export.results import checked_point
-from homotomo.support.validation import InputError, whole_number
+from homotomo.support.validation import InputError, true_or_false, whole_number
 
 PANELS = {
     "map": "Map",
@@ -42,11 +42,9 @@ def checked_design(
     if unknown or not asked:
         fault = f"There is no panel {unknown[0]!r}" if unknown else "A figure needs a panel"
         raise InputError(f"{fault}. There are {', '.join(PANELS)}.")
-    if guides not in (True, False):
-        raise InputError(f"guides must be True or False, not {guides!r}.")
     return Design(
         tuple(name for name in PANELS if name in asked),
         whole_number("columns", columns, 1, 2),
-        bool(guides),
+        true_or_false("guides", guides),
         checked_point("centre", centre),
     )

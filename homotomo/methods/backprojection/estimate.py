@@ -19,7 +19,7 @@ from homotomo.maths.fock import laguerre_functions
 from homotomo.maths.special import gauss_legendre
 from homotomo.methods.backprojection.fourier import farthest, mean_waves, near_nodes, transforms
 from homotomo.methods.backprojection.waves import SquarePolynomial, Waves
-from homotomo.methods.estimate import Estimate
+from homotomo.methods.estimate import Estimate, extent_holding
 from homotomo.support.arrays import Complexes, Floats
 from homotomo.support.cache import MEGABYTE, Cache, cached_property
 from homotomo.support.doubts import Doubt, Severity
@@ -114,7 +114,7 @@ class BackProjection(Estimate):
 
     def _square(self, q: Floats, p: Floats, *, variance: bool) -> SquarePolynomial:
         """W or its variance on a square that holds the points. A map and its cuts share one."""
-        extent = max(6, math.ceil(max(np.abs(q).max(), np.abs(p).max()) - 1e-9))
+        extent = extent_holding(max(np.abs(q).max(), np.abs(p).max()) - 1e-9)
         radius = self._checked(extent * math.sqrt(2))
         quantity = self._variance if variance else self._mean
 

@@ -1,8 +1,8 @@
 """What a batch of fits maximises, as a function of the factor A in ρ = AA†.
 
-Per sample it is ⟨ln tr(AA†Π)⟩ − tr AA†, which peaks at trace 1 of its own accord. Concavity bounds
-the log-likelihood still to be gained by λ_max(R) − J, with R = Σ counts · Π/tr(ρΠ) (Glancy, Knill
-and Girard, 2012). The bound holds with any concave term added, once its gradient is added to R.
+Per sample it is ⟨ln tr(AA†Π)⟩ − tr AA†, which peaks at trace 1 of its own accord. It is concave, so
+no state's log-likelihood is higher by more than λ_max(R) − J, with R = Σ counts · Π/tr(ρΠ) (Glancy,
+Knill and Girard, 2012). That holds with any concave term added, once its gradient is added to R.
 """
 
 from collections.abc import Callable

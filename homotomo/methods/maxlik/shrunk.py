@@ -25,7 +25,7 @@ from homotomo.methods.maxlik.solver import batch_size, maximise, warm_start
 from homotomo.methods.replicas import Replicas
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.doubts import Doubt, Severity
-from homotomo.support.validation import InputError, whole_number
+from homotomo.support.validation import true_or_false, whole_number
 
 SHRUNK = "shrunk"  # the code of the note that every such estimate carries
 
@@ -106,9 +106,8 @@ def fit_maxlik(
     shrink: bool = False,
 ) -> MaxLik:
     """The most likely state or, with `shrink`, the shrunk one."""
-    if shrink not in (True, False):
-        raise InputError(f"shrink must be True or False, not {shrink!r:.40}.")
-    return (Shrunk if shrink else MaxLik)(summary, cutoff, efficiency, gap)
+    kind = Shrunk if true_or_false("shrink", shrink) else MaxLik
+    return kind(summary, cutoff, efficiency, gap)
 
 
 class _Fit:

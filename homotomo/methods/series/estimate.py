@@ -18,7 +18,7 @@ from homotomo.methods.series.moments import degrees, mean_variances, means, vari
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.cache import MEGABYTE, cached, cached_property
 from homotomo.support.doubts import Doubt, Remedy, Severity
-from homotomo.support.validation import InputError, real_number, whole_number
+from homotomo.support.validation import real_number, true_or_false, whole_number
 
 MIN_L, MAX_L = 0.1, 100.0
 MAX_N = 100
@@ -43,9 +43,7 @@ class Series(Estimate):
         self.L = real_number("L", L, MIN_L, MAX_L)
         self.N = whole_number("N", N, 0, MAX_N)
         self.M = whole_number("M", M, 0, MAX_M)
-        if shrink not in (True, False):
-            raise InputError(f"shrink must be True or False, not {shrink!r}.")
-        self.shrink = bool(shrink)
+        self.shrink = true_or_false("shrink", shrink)
         self._norm = (degrees(self.N, self.M) + 1) / np.pi
 
     @property

@@ -48,8 +48,8 @@ def mean_variances(summary: Summary, L: float, N: int, M: int) -> Floats:
 def variance_harmonics(summary: Summary, L: float, kernels: Floats) -> Complexes:
     """V[d, b] such that the mean of kernel b has the variance Σ_d Re(V[d, b] e^{idφ}).
 
-    `kernels` is indexed [n, m, b]. A squared term is a polynomial of degree 2(N + 2M) in x with
-    harmonics up to 2N, so its values on that many nodes give its mean exactly.
+    `kernels` is indexed [n, m, b]. Squaring a term doubles its degree in x and its highest
+    harmonic, so 2(N + 2M) + 1 nodes and 2N + 1 angles lose nothing.
     """
     N, M, count = kernels.shape[0] - 1, kernels.shape[1] - 1, kernels.shape[2]
     x = chebyshev_nodes(2 * (N + 2 * M) + 1)
