@@ -162,6 +162,7 @@ class Dashboard:
             self._views[tab] = _VIEWS[tab](self.store, self._updater)
             self._holders[tab] = plots.stack(self._views[tab].panel)
             self._main.append(self._holders[tab])
+            self._updater.wake()  # Bokeh 3.10 calls this in a thread, and a pass may have gone by
         for other, holder in self._holders.items():
             holder.visible = other == tab and (self.store.has_samples or not tab.needs_samples)
         self._strip.show(tab_strip({each.name: each.title for each in TABS}, tab.name))
