@@ -16,7 +16,7 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     files = [tmp_path / f"<i>&quad_{15 * k}deg.npy" for k in range(12)]
     for k, path in enumerate(files):
         np.save(path, 900 * (run.x[k::12] + 0.2))
-    np.save(vacuum := tmp_path / "dark.npy", 900 * ht.states.Vacuum().sample(50_000, seed=2).x)
+    np.save(vacuum := tmp_path / "off.npy", 900 * ht.states.Vacuum().sample(50_000, seed=2).x)
     (damaged := tmp_path / "damaged.npy").write_bytes(files[0].read_bytes()[:40])
 
     visitor = visit()
