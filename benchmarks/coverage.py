@@ -79,10 +79,26 @@ SETUPS = [
     Setup("Photon, corrected", S.Fock(1), (0, 0), 0, efficiency=0.7),
     Setup("Subtracted, corrected", S.PhotonSubtracted(), (0, 0), 1, 8, efficiency=0.8),
     Setup("0 and 1 photons, corrected", _LEANING, (-0.3, -0.4), 1, None, efficiency=0.5),
+    Setup("Kerr state", lopsided.KERR, (-1.2, 1.5), 3, 5),
+    Setup("Squeezed pair", lopsided.SQUEEZED_PAIR, (0.2, 0.5), 2, 9),
+    Setup("Two blobs, corrected", lopsided.TWO_BLOBS, (0.2, 0.6), 0, 3, efficiency=0.9),
     Setup("Photon at 80 %, short record", S.PhotonMixture(), (0, 0), 1, 8, vacuum=3000),
     Setup("0 and 1 photons, short record", _LEANING, (-0.3, -0.4), 1, 6, vacuum=3000),
     Setup("Photon, ±3 %", S.Fock(1), (0, 0), 0, 8, efficiency=0.75, efficiency_error=0.03),
     Setup("Photon at 90 %, both", S.Fock(1, loss=0.1), (0, 0), 1, 8, 20_000, 0.8, 10_000, 0.02),
+    Setup("Two photons, short record", S.Fock(2, loss=0.1), (0.9, 0), 2, 5, vacuum=3000),
+    Setup("Squeezed, short record", S.Squeezed(3, rotation=0.7), (0, 0), 0, 6, vacuum=3000),
+    Setup(
+        "0, 2 and 3 photons, both",
+        lopsided.THREE_LEVELS,
+        (0.3, 0.6),
+        2,
+        8,
+        20_000,
+        0.8,
+        10_000,
+        0.02,
+    ),
 ]
 HEADER = "State", "Phases", "J", "Efficiency", "Sets held, %", "Width over ±2σ", "Time"
 

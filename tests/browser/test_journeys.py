@@ -1,7 +1,7 @@
 """One journey for each kind of user."""
 
 import re
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 import pytest
@@ -66,7 +66,8 @@ def test_a_researcher_goes_from_raw_files_to_a_saved_analysis(visit, tmp_path):
     visitor.open_tab("Explore")
     visitor.until(lambda: "tab" not in visitor.query)
 
-    other = visit(visitor.page.url.partition("?")[2])
+    settings = {name: value for name, value in visitor.query.items() if name != "run"}
+    other = visit(urlencode(settings))
     other.sees("No measurement is loaded")
     other.upload("Upload files", saved)
     other.shows("map series", series.on_grid().values)

@@ -59,6 +59,8 @@ def prepare_process() -> None:
         logging.getLogger(name).addFilter(_worth_logging)
     # Once a write has found a page closed, Bokeh drops those that were queued behind it.
     warnings.filterwarnings("ignore", "coroutine 'WSHandler.send_message' was never awaited")
+    # A browser may send a model back whole, and not by its name. Bokeh then uses the one it has.
+    warnings.filterwarnings("ignore", "reference already known")
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:

@@ -100,12 +100,15 @@ class Listing(hooks.Component):
         settings.runs = ",".join(ids + [run.id] * ticked) or NONE
 
     def _forget(self, run: Run) -> None:
+        """In one step: files left on the page with no run would be kept as a new upload."""
         store = self._store
-        if store.read_from.id == run.id:
-            store.param.update(measurement=None, read_from=Files())
+        read = store.read_from.id == run.id
+        measurement, earlier = (None, Files()) if read else (store.measurement, store.read_from)
+        changes = {"measurement": measurement, "read_from": earlier}
         if store.files.id == run.id:
-            shown = store.measurement.preview if store.measurement else Preview()
-            store.param.update(files=store.read_from, preview=shown, problems=())
+            shown = measurement.preview if measurement else Preview()
+            changes |= {"files": earlier, "preview": shown, "problems": ()}
+        store.param.update(**changes)
         if store.settings.run == run.id:
             store.settings.run = ""
 
