@@ -28,9 +28,9 @@ class Store(param.Parameterized):
     """
 
     measurement: Any = param.Parameter(None, doc="The last measurement that was read, if any.")
-    files: Any = param.Parameter(Files(), doc="The files last handed in, readable or not.")
+    files: Any = param.Parameter(doc="The files last handed in, readable or not.")
     preview: Any = param.Parameter(Preview(), doc="The top of the first of those files.")
-    read_from: Any = param.Parameter(Files(), doc="The files that `measurement` came from.")
+    read_from: Any = param.Parameter(doc="The files that `measurement` came from.")
     problems: Any = param.Parameter((), doc="What went wrong last: sentences, or `refusal`s.")
     asked: Any = param.Parameter((), doc="Options whose controls a remedy has just led to.")
     failures: Any = param.Parameter((), doc="Why parts of the page are out of date.")
@@ -41,6 +41,8 @@ class Store(param.Parameterized):
 
     def __init__(self, visitor: str | None = None) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
+        # Made for each page, since their id becomes the secret link of its first upload.
+        self.files, self.read_from = Files(), Files()
         self.settings = Settings()
         self.held = Held()
         self.runs = VisitorRuns(visitor)

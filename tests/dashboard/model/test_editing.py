@@ -5,6 +5,7 @@ import pytest
 
 from homotomo.dashboard.model import editing
 from homotomo.dashboard.model.sources import Files, measure
+from homotomo.dashboard.model.store import Store
 from homotomo.library.examples import EXAMPLES
 from homotomo.reading import ReadError
 from tests.reading.files import MATRIX, SETTINGS, THETA, X, npy, sources, text
@@ -26,6 +27,11 @@ def test_another_measurement_inherits_nothing():
     after = editing.with_upload(before, sources({"next.npy": npy(np.c_[THETA, X])}))
     assert (after.vacuum, after.options) == ((), {})
     assert after.id != before.id
+
+
+def test_the_first_uploads_of_two_pages_are_different_runs():
+    first, second = (editing.with_upload(Store().files, RUN) for _ in range(2))
+    assert len({first.id, second.id, Store().files.id}) == 3
 
 
 def test_a_file_is_added_given_a_role_and_removed():
