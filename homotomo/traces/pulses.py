@@ -84,7 +84,7 @@ def _cut(trace: Trace, starts: Floats, points: int) -> Iterator[Floats]:
         distance = taps - (times - whole)[:, None]
         kernel = np.sinc(distance) * np.sinc(distance / _LOBES)
         kernel /= kernel.sum(axis=1, keepdims=True)
-        values = trace.part(whole.min() + taps[0], whole.max() + points + _LOBES)
+        values = trace.part(int(whole.min() + taps[0]), int(whole.max()) + points + _LOBES)
         around = sliding_window_view(values, points + taps.size - 1)[whole - whole.min()]
         yield np.einsum("ptk,pk->pt", sliding_window_view(around, taps.size, axis=1), kernel)
 
