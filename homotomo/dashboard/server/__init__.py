@@ -38,7 +38,7 @@ from homotomo.support.validation import InputError
 
 # A slider's thread takes Python's lock hundreds of times a step, and waits this long for it each
 # time that another thread is busy.
-_SWITCH_SECONDS = 0.0001
+_SWITCH_SECONDS = 0.0005
 _CLOSED_PAGE_CHECK_MS = 2000  # a closed page holds its memory until the next check
 # A page waits for its browser's websocket as long as its token holds. After Bokeh's 15 s it would
 # be built a second time, and ask the internet for its stylesheets.
