@@ -9,15 +9,15 @@ import socket
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Any
 
 import panel as pn
+import param
 from bokeh.server.auth_provider import NullAuth
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
-from panel.io.application import build_applications
 from panel.io.server import get_static_routes
 from tornado.httpserver import HTTPServer
 from tornado.httputil import HTTPServerRequest
@@ -28,11 +28,11 @@ from tornado.websocket import WebSocketClosedError
 
 from homotomo.dashboard.model.sources import Files, Measurement
 from homotomo.dashboard.page import Dashboard
-from homotomo.dashboard.process import hooks, memory, transfers, visitors, workers
+from homotomo.dashboard.process import hooks, transfers, visitors, workers
 from homotomo.dashboard.process.assets import ASSETS
-from homotomo.dashboard.runtime.updater import explained
 from homotomo.dashboard.server.hosts import foreign_name, host_name, is_loopback
 from homotomo.dashboard.server.login import Password
+from homotomo.dashboard.server.pages import Pages
 from homotomo.dashboard.server.uploads import ROUTE, PieceHandler
 from homotomo.support.validation import InputError
 
@@ -50,6 +50,8 @@ def prepare_process() -> None:
     hooks.restore_curdoc_after_errors()
     hooks.ignore_closed_pages()
     hooks.remember_defaults()
+    for kind in param.descendents(param.Parameterized):
+        kind.param.objects(False)  # listed on first use, which fails if two threads are the first
     settings.perform_error_diagnostics = False  # it inspects the signature of every callback
     workers.one_blas_thread()
     settings.perform_document_validation = False  # a tenth of the time to open a page
@@ -70,15 +72,6 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not (harmless or isinstance(error, WebSocketClosedError))
 
 
-def page_if_room(build: Callable[[], Any]) -> Any:
-    """What `build` makes, or else the reason why there is no page. Bokeh would leave it blank."""
-    try:
-        memory.require_room(memory.PAGE_BYTES, memory.room())
-        return build()
-    except Exception as error:
-        return pn.pane.Str(str(explained(error)), styles={"white-space": "pre-wrap"})
-
-
 def create_server(
     address: str,
     port: int,
@@ -96,9 +89,7 @@ def create_server(
     transfers.remove_leftovers()
     transfers.route = ROUTE
     application = _Application(
-        build_applications(
-            lambda: page_if_room(lambda: Dashboard(served).panel), title="homotomo", location=False
-        ),
+        Pages(lambda: Dashboard(served).panel),
         extra_patterns=[(rf"/{ROUTE}/([\w-]+)", PieceHandler), *get_static_routes({})],
         extra_websocket_origins=["*"],  # `_Application` has judged the origin by then
         auth_provider=NullAuth() if password is None else Password(password),

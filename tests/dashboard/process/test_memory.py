@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from homotomo.dashboard.process import crowd, memory, workers
-from homotomo.dashboard.server import page_if_room
+from homotomo.dashboard.server.pages import page_if_room
 from homotomo.support.validation import InputError
 
 

@@ -1,10 +1,11 @@
 """A server where `?fault=KIND` gives a page that raises in that kind of callback.
 
-Without it, the page is homotomo's own.
+`?slow=1` gives a page that says how many were being built with it. Any other is homotomo's own.
 """
 
 import os
 import sys
+import time
 from types import SimpleNamespace
 
 import panel as pn
@@ -95,7 +96,20 @@ def faulty(kind):
     return pn.Column(bridge, text, go, plain, switch, button)
 
 
+under_way = []
+
+
+def slow():
+    under_way.append(None)
+    time.sleep(0.2)
+    count = len(under_way)
+    under_way.pop()
+    return pn.pane.Str(f"{count} under way")
+
+
 def page(*given, **options):
+    if "slow" in pn.state.session_args:
+        return SimpleNamespace(panel=slow())
     if kind := pn.state.session_args.get("fault"):
         return SimpleNamespace(panel=faulty(kind[0].decode()))
     return Dashboard(*given, **options)

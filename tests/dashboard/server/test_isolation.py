@@ -85,6 +85,17 @@ def test_a_fault_stays_on_its_page(server, kind):
     asyncio.run(visit())
 
 
+def test_pages_asked_for_at_once_are_built_in_turn(server):
+    async def visit():
+        async with opened(server, slow=1) as client:
+            return "".join(client.texts)
+
+    async def crowd():
+        return await asyncio.gather(*(visit() for _ in range(4)))
+
+    assert all("1 under way" in text for text in asyncio.run(crowd()))
+
+
 def test_after_those_and_a_crash_of_a_worker_the_real_page_draws_its_checks(server):
     async def visit():
         async with opened(server, fault="crash") as client:
