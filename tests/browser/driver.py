@@ -19,12 +19,21 @@ from playwright.sync_api import expect, sync_playwright
 
 SECONDS = 240  # the longest wait for anything; on a busy computer a page may take a minute
 _IDLE_SHARE, _IDLE_SECONDS = 0.03, 0.5  # of one core, over this long
+_STEADY_READINGS = 3  # a tenth of a second apart
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _READY = "!document.getElementById('loader') || window.Bokeh?.documents[0]?.is_idle"
 _COLUMN = """([name, column]) => {
     const source = Bokeh.documents[0]?.get_model_by_name(name)
     const values = source?.data[column] ?? []
     return Array.from(column == "image" ? values[0] ?? [] : values)
+}"""
+_SPOT = """([name, x, y]) => {
+    const plot = [...Bokeh.documents[0].all_models].find((model) => model.type == "Figure"
+        && model.renderers.some((r) => r.data_source?.name == name))
+    const view = plot && Bokeh.index.find_one(plot)
+    if (!view?.el.offsetWidth) return null
+    const box = view.el.getBoundingClientRect(), { x_scale, y_scale } = view.frame
+    return [box.x + x_scale.compute(x), box.y + y_scale.compute(y)]
 }"""
 
 
@@ -135,6 +144,34 @@ class Visitor:
     def until(self, condition):
         return until(condition, lambda seconds: self.page.wait_for_timeout(1000 * seconds))
 
+    def finds(self, read, expected):
+        """Wait for `read` to give `expected`. A page is seldom at rest when it is first asked."""
+        found = [None]
+
+        def agrees():
+            found[0] = read()
+            return found[0] == expected
+
+        try:
+            self.until(agrees)
+        except AssertionError:
+            raise AssertionError(f"found {found[0]!r}, and not {expected!r}") from None
+
+    def at_rest(self, read):
+        """What `read` gives once that has stopped changing, as a place does after a transition."""
+        readings = []
+
+        def steady():
+            readings.append(read())
+            return readings[-_STEADY_READINGS:] == readings[-1:] * _STEADY_READINGS and readings[-1]
+
+        return self.until(steady)
+
+    def links(self, **expected):
+        """Wait for the address bar to hold these parameters."""
+        wanted = {name: str(value) for name, value in expected.items()}
+        self.finds(lambda: {name: self.query.get(name) for name in wanted}, wanted)
+
     def sees(self, text):
         """Wait for `text` to be visible, and return the whole of the line that holds it."""
         found = self.page.get_by_text(text).filter(visible=True).first
@@ -198,17 +235,7 @@ class Visitor:
         """Click the point (x, y) of the plot that draws the data source with this name."""
         self.page.wait_for_function(_READY)
         expect(self.page.locator("#loader")).to_be_hidden()
-        spot = self.page.evaluate(
-            """([name, x, y]) => {
-                const plot = [...Bokeh.documents[0].all_models].find(
-                    (model) => model.renderers?.some?.((r) => r.data_source?.name == name)
-                        && model.type == "Figure")
-                const view = Bokeh.index.find_one(plot), box = view.el.getBoundingClientRect()
-                const { x_scale, y_scale } = view.frame
-                return [box.x + x_scale.compute(x), box.y + y_scale.compute(y)]
-            }""",
-            [source, x, y],
-        )
+        spot = self.at_rest(lambda: self.page.evaluate(_SPOT, [source, x, y]))
         self.page.mouse.click(*spot, **options)
 
     @property

@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import homotomo as ht
 from homotomo.support.text import plus_minus
@@ -81,8 +82,8 @@ def test_a_lecturer_plays_a_lesson_and_shares_it(visit):
     visitor.type("Phase θ", 0)
 
     def peak():
-        density = visitor.column("marginal", "y")
-        return visitor.column("marginal", "x")[density.argmax()] if density.size else np.nan
+        x, density = visitor.column("marginal", "x"), visitor.column("marginal", "y")
+        return x[density.argmax()] if x.size == density.size > 0 else np.nan
 
     visitor.until(lambda: abs(peak() - np.sqrt(2)) < 0.05)
     visitor.type("Phase θ", 90)
@@ -94,10 +95,13 @@ def test_a_lecturer_plays_a_lesson_and_shares_it(visit):
     visitor.type("Radial order M", 18)
     visitor.misses("Truncation bias")
 
+    def arrived():
+        return visitor.column("noise series", "x").max(initial=0)
+
     visitor.press("Reset")
-    visitor.until(lambda: visitor.column("noise series", "x").max() == 100)
+    visitor.finds(arrived, 100)
     visitor.press("Play")
-    visitor.until(lambda: visitor.column("noise series", "x").max() > 300)
+    visitor.until(lambda: arrived() > 300)
     visitor.press("Pause")
     visitor.sees("of 20,000 samples so far")
     visitor.open_tab("Export")
@@ -107,7 +111,8 @@ def test_a_lecturer_plays_a_lesson_and_shares_it(visit):
     part = ht.series(ht.Quadratures(whole.x[:upto], whole.theta[:upto]), L=6, N=0, M=18)
     visitor.open_tab("Explore")
     visitor.shows("map series", part.on_grid().values)
-    assert 300 < upto == visitor.column("noise series", "x").max()
+    visitor.finds(arrived, upto)
+    assert upto > 300
 
     student = visit(link, size=(820, 1180))
     student.shows("map series", part.on_grid().values)
@@ -142,7 +147,7 @@ def test_orders_are_chosen_by_eye_and_checked_by_a_study(visit):
     visitor.type("Radial order M", 31)
     visitor.sees("Run the study again")
     other.sees("Done.")
-    assert other.page.get_by_alt_text("A single photon mixed with vacuum").is_visible()
+    expect(other.page.get_by_alt_text("A single photon mixed with vacuum")).to_be_visible()
 
     visitor.press("Run")
     visitor.sees("% done")

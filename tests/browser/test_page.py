@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import homotomo as ht
 from tests.browser import driver
@@ -35,10 +36,13 @@ def series(N, M):
 def test_the_first_screen_fits_with_square_pixels(visit, size):
     visitor = visit(size=size)
     visitor.sees("Negativity is significant")
-    frames = np.array(visitor.page.evaluate(FRAMES))
-    assert len(frames) == 6
-    assert np.sum(np.abs(frames[:, 0] - frames[:, 1]) <= 1) == 3
-    assert np.all(frames[:, 2:] <= size)
+
+    def layout():
+        frames = np.reshape(visitor.at_rest(lambda: visitor.page.evaluate(FRAMES)), (-1, 4))
+        square = np.abs(frames[:, 0] - frames[:, 1]) <= 1
+        return {"plots": len(frames), "square": square.sum(), "fit": np.all(frames[:, 2:] <= size)}
+
+    visitor.finds(layout, {"plots": 6, "square": 3, "fit": True})
 
 
 def test_the_page_appears_before_its_patience_ends_with_one_fetch_of_the_frame(browser, server):
@@ -57,7 +61,7 @@ def test_a_drag_moves_the_picture_and_its_last_value_wins(visit):
     visitor.shows("map backprojection", ht.backprojection(DATA, kc=5).on_grid().values)
     history = visitor.page.evaluate("history.length")
     slider = visitor.control("slider", "Radial order M")
-    box, mouse = slider.bounding_box(), visitor.page.mouse
+    box, mouse = visitor.at_rest(slider.bounding_box), visitor.page.mouse
     mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 10)
     mouse.down()
     mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 10, steps=15)
@@ -67,7 +71,7 @@ def test_a_drag_moves_the_picture_and_its_last_value_wins(visit):
     M = int(slider.input_value())
     assert 20 < M < 30
     visitor.shows("map series", series(8, M).values)
-    visitor.until(lambda: visitor.query["M"] == str(M))
+    visitor.links(M=M)
     assert visitor.page.evaluate("history.length") == history + 1
 
     visitor.control("slider", "Angular order N").press("ArrowRight")
@@ -91,11 +95,13 @@ def test_the_switch_and_the_cuts(visit):
     visitor.until(lambda: "q" in visitor.query)
     q, p = float(visitor.query["q"]), float(visitor.query["p"])
     assert (q, p) == pytest.approx((1.4, 0.7), abs=0.06)
-    visitor.until(lambda: visitor.column("circular series", "y").max() > 0.2)
+    visitor.until(lambda: visitor.column("circular series", "y").max(initial=0) > 0.2)
     r = visitor.column("radial series", "x")
     along = r * q / np.hypot(q, p), r * p / np.hypot(q, p)
     upper = grid.estimate.wigner(*along) + grid.estimate.sigma(*along)
-    assert visitor.column("radial series", "high")[1:-1] == pytest.approx(upper[1:-1], abs=1e-4)
+    visitor.finds(
+        lambda: visitor.column("radial series", "high")[1:-1], pytest.approx(upper[1:-1], abs=1e-4)
+    )
     visitor.press("W − target")
     visitor.shows("map series", grid.values - exact)
     visitor.press("σ")
@@ -108,7 +114,7 @@ def test_a_double_click_leaves_the_cuts_where_they_were(visit):
     visitor.click_at("map series", -2, 1, click_count=2, delay=20)
     # The server takes events in order, so this one shows that it has seen the clicks.
     visitor.type("Radial order M", 12)
-    visitor.until(lambda: visitor.query["M"] == "12")
+    visitor.links(M="12")
     assert (visitor.query["q"], visitor.query["p"]) == ("1.4", "0.7")
 
 
@@ -116,7 +122,7 @@ def test_a_zoomed_map_stays_within_its_frame(visit):
     visitor = visit(QUERY)
     visitor.sees("egativity")
     visitor.control("slider", "Radial order M")
-    assert visitor.page.evaluate(ZOOMED_OPACITY) == [0, 255]
+    visitor.finds(lambda: visitor.page.evaluate(ZOOMED_OPACITY), [0, 255])
 
 
 def test_the_chosen_theme_outlasts_a_new_tab(visit):
@@ -127,7 +133,7 @@ def test_the_chosen_theme_outlasts_a_new_tab(visit):
     visitor.until(lambda: "theme" not in visitor.query)
     visitor.open_tab("Export")
     visitor.sees("import homotomo as ht")
-    assert visitor.page.evaluate("getComputedStyle(document.body).backgroundColor") == WHITE
+    expect(visitor.page.locator("body")).to_have_css("background-color", WHITE)
 
 
 def test_bad_values_are_reported_and_the_rest_still_apply(visit):
@@ -148,7 +154,7 @@ def test_a_picture_that_cannot_be_drawn_is_flagged_until_it_is(visit):
     visitor.type("Cutoff kc", 39)
     visitor.sees("Not all of the page is up to date")
     visitor.type("Radial order M", 7)
-    visitor.until(lambda: visitor.query.get("M") == "7")
+    visitor.links(M="7")
     visitor.sees("Lower kc")
     visitor.type("Cutoff kc", 0.5)
     visitor.misses("Not all of the page")
@@ -158,7 +164,7 @@ def test_a_lost_connection_shows_and_a_reload_restores_the_settings(visit):
     with driver.serving() as first:
         visitor = visit(QUERY, first.url)
         visitor.type("Radial order M", 14)
-        visitor.until(lambda: visitor.query["M"] == "14")
+        visitor.links(M="14")
     visitor.sees("The connection to homotomo is lost")
     with driver.serving(port=first.port):
         visitor.page.get_by_role("link", name="Reload").click()

@@ -5,6 +5,7 @@ import io
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import homotomo as ht
 from homotomo.support.text import plus_minus
@@ -57,14 +58,14 @@ def test_a_sweep_outlasts_a_killed_server_and_is_fitted_and_exported(visit, swee
         visitor.sees(line(sweep[2]))
         visitor.type("Angular order N", 3)
         visitor.until(lambda: visitor.query.get("N") == "3" and "tab" not in visitor.query)
-        before = visitor.query
+        before = visitor.at_rest(lambda: visitor.query)
         server.process.kill()
     with driver.serving(*place, port=server.port):
         visitor.page.reload()
         visitor.faults.clear()  # those of the connection that was cut
         settings = {"L": float(before["L"]), "N": 3, "M": int(before["M"])}
         visitor.sees(line(sweep[2], **settings))
-        assert visitor.query == before
+        visitor.finds(lambda: visitor.query, before)
 
         visitor.open_tab("Numbers")
         visitor.choose("Model", "Photon-subtracted squeezed vacuum")
@@ -105,8 +106,8 @@ def test_a_run_is_its_owner_s_until_its_link_is_shared(visit, sweep):
     guest = visit(f"run={first}&tab=runs")
     guest.sees("shared with you")
     guest.sees("pump_5mW.csv: 6,000 samples")
-    assert guest.page.get_by_role("checkbox", name="Compare").count() == 1
-    assert guest.page.get_by_role("button", name="Delete").count() == 0
+    expect(guest.page.get_by_role("checkbox", name="Compare")).to_have_count(1)
+    expect(guest.page.get_by_role("button", name="Delete")).to_have_count(0)
 
     owner.page.once("dialog", lambda dialog: dialog.accept())
     owner.press("Delete <b>=low")

@@ -32,9 +32,12 @@ def frames(visitor):
 
 def in_sight(visitor, *locators):
     size = visitor.page.viewport_size
-    for box in (locator.bounding_box() for locator in locators):
-        assert 0 <= box["x"] <= size["width"] - box["width"]
-        assert 0 <= box["y"] <= size["height"] - box["height"]
+
+    def inside(box):
+        sides = (("x", "width"), ("y", "height"))
+        return box and all(0 <= box[start] <= size[side] - box[side] for start, side in sides)
+
+    visitor.until(lambda: all(inside(locator.bounding_box()) for locator in locators))
 
 
 def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
@@ -44,8 +47,8 @@ def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
     visitor.press("Share")
     link = visitor.sees("?lesson=2")
     assert link == page.url.partition("?")[0] + "?lesson=2"
-    drawn = page.locator("dialog .qrline").get_attribute("d")
-    assert f'd="{drawn}"' in segno.make_qr(link).svg_inline()
+    code = re.search(r' d="([^"]+)"', segno.make_qr(link).svg_inline())[1]
+    expect(page.locator("dialog .qrline")).to_have_attribute("d", code)
     visitor.press("Done")
 
     def fills_the_screen():
@@ -67,11 +70,13 @@ def test_a_short_link_opens_a_lesson_for_a_projector_and_a_phone(visit):
     in_sight(visitor, page.get_by_text("M sets the finest"), page.get_by_role("slider"))
     visitor.until(lambda: any(w > 280 and x <= 390 and y <= 844 for w, _, x, y in frames(visitor)))
     visitor.press("Close the lesson")
-    visitor.control("slider", "Photon weight").wait_for()
     in_sight(visitor, visitor.control("slider", "Photon weight"))
     visitor.open_tab("Numbers")  # the tab with the most boxes side by side
     visitor.sees("Fit to the data")
-    assert page.locator(".main-scroll").evaluate("(box) => box.scrollWidth") <= 390
+    scroller = page.locator(".main-scroll")
+    visitor.until(
+        lambda: visitor.at_rest(lambda: scroller.evaluate("(box) => box.scrollWidth")) <= 390
+    )
 
 
 def test_back_undoes_one_change_at_a_time_and_forward_redoes_it(visit):
@@ -81,11 +86,11 @@ def test_back_undoes_one_change_at_a_time_and_forward_redoes_it(visit):
     slider = visitor.control("slider", "Radial order M")
     for M in (11, 12, 13):
         slider.press("ArrowRight")
-        visitor.until(lambda M=M: visitor.query["M"] == str(M))
+        visitor.links(M=M)
     visitor.open_tab("Learn")
-    visitor.until(lambda: visitor.query.get("tab") == "learn")
+    visitor.links(tab="learn")
     visitor.press("2. Too little M")
-    visitor.until(lambda: visitor.query.get("lesson") == "2")
+    visitor.links(lesson="2")
 
     page.go_back()
     visitor.sees("a detector sees projections")
@@ -97,11 +102,11 @@ def test_back_undoes_one_change_at_a_time_and_forward_redoes_it(visit):
     visitor.reads("Radial order M", 13)
 
     visitor.type("Radius L", "5,5")
-    visitor.until(lambda: visitor.query["L"] == "5.5")
+    visitor.links(L="5.5")
     visitor.type("Radius L", "5,5,5")
     visitor.reads("Radius L", 5.5)
     visitor.type("Samples J", "21,000")
-    visitor.until(lambda: visitor.query["J"] == "21000")
+    visitor.links(J="21000")
     visitor.press("More")
     visitor.type("Rotation (degrees)", 90)
     assert float(visitor.until(lambda: visitor.query.get("state.rotation"))) == np.pi / 2
@@ -115,10 +120,10 @@ def test_back_returns_from_an_upload_to_the_served_files(visit, tmp_path):
         page = visitor.page
         visitor.until(lambda: "source" in visitor.query)
         visitor.type("Radial order M", 16)
-        visitor.until(lambda: visitor.query["M"] == "16")
+        visitor.links(M="16")
         visitor.upload("Upload files", tmp_path / "uploaded.csv")
         visitor.sees("uploaded.csv: 20,000 samples")
-        run = visitor.until(lambda: "M" not in visitor.query and visitor.query["run"])
+        run = visitor.until(lambda: "M" not in visitor.query and visitor.query.get("run"))
         visitor.open_tab("Error studies")
         visitor.until(lambda: "tab" in visitor.query)
 
@@ -130,7 +135,7 @@ def test_back_returns_from_an_upload_to_the_served_files(visit, tmp_path):
         visitor.shows("map series", lesson_two(16))
         page.go_forward()
         visitor.shows("map series", ht.series(DATA).on_grid().values)
-        assert visitor.query["run"] == run
+        visitor.links(run=run)
         page.close()
 
 
@@ -138,7 +143,7 @@ def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
     visitor = visit("state=cat&J=20000&L=6&N=8&M=28&kc=9", size=(1280, 720))
     page = visitor.page
     visitor.sees("Negativity is")
-    assert page.evaluate(RANGE, "map series") == [-4.25, 4.25] * 2
+    visitor.finds(lambda: page.evaluate(RANGE, "map series"), [-4.25, 4.25] * 2)
     visitor.until(lambda: np.sum(frames(visitor)[:, 0] > 260) >= 3)
     track = visitor.control("slider", "Cutoff kc")
     expect(track).to_have_css("appearance", "none")  # the browser's own track can be black
@@ -146,16 +151,17 @@ def test_maps_are_framed_zoomed_enlarged_and_turned(visit):
     visitor.press("Hide Back-projection")
     visitor.misses("kc=9")
     visitor.press("Enlarge Polynomial series")
-    visitor.until(lambda: frames(visitor)[:, 1].max() > 430)
-    visitor.until(lambda: visitor.query.get("hide") == "target,backprojection,maxlik")
-    width, _, right, bottom = max(frames(visitor), key=lambda frame: frame[1])
+    visitor.until(lambda: frames(visitor)[:, 1].max(initial=0) > 430)
+    visitor.links(hide="target,backprojection,maxlik")
+    resting = visitor.at_rest(lambda: page.evaluate(FRAMES))
+    width, _, right, bottom = max(resting, key=lambda frame: frame[1])
     page.mouse.move(right - 0.7 * width, bottom - 0.7 * width)
     page.mouse.down()
     page.mouse.move(right - 0.3 * width, bottom - 0.3 * width, steps=4)
     page.mouse.up()
     assert float(visitor.until(lambda: visitor.query.get("zoom"))) == pytest.approx(1.7, abs=0.1)
     page.go_back()
-    visitor.until(lambda: page.evaluate(RANGE, "map series") == [-4.25, 4.25] * 2)
+    visitor.finds(lambda: page.evaluate(RANGE, "map series"), [-4.25, 4.25] * 2)
 
     surface = page.get_by_role("img", name="3-D surface")
     assert not page.evaluate(HAS_SURFACE_SCRIPT)
