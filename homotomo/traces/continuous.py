@@ -14,7 +14,7 @@ from homotomo.support.doubts import READING, Doubt, Remedy
 from homotomo.support.validation import InputError
 from homotomo.traces.crosstalk import FEWEST_VALUES, crosstalk_in
 from homotomo.traces.pieces import PIECE, Record, Trace, traces_of
-from homotomo.traces.reduction import Reduction, joined
+from homotomo.traces.reduction import Reduction, joined, sizes_by_record
 
 _INDEPENDENT = 0.05  # the correlation of neighbours that the filter removes at no cost
 _COSTLY = 0.2  # beyond this it amplifies electronic noise enough to lower the squeezing
@@ -51,6 +51,7 @@ def reduce_continuous(
         ),
         _doubts(float(crosstalk.correlations[0]), stated=bool(window)),
         {"windows": windows, "correlations": correlations, "window": np.array([float(width)])},
+        vacuum_sizes=sizes_by_record(vacuum, empty),
     )
 
 

@@ -15,7 +15,7 @@ from homotomo.support.doubts import READING, Doubt
 from homotomo.traces.clock import find_period, pulse_times
 from homotomo.traces.crosstalk import crosstalk_in
 from homotomo.traces.pieces import PIECE, Record, Trace, traces_of
-from homotomo.traces.reduction import Reduction, joined
+from homotomo.traces.reduction import Reduction, joined, sizes_by_record
 
 _LOBES = 4  # of the Lanczos kernel: its gain hardly depends on where a pulse falls between samples
 _LEAD = 0.4  # the share of a period kept before the centre; the rest holds the detector's tail
@@ -72,6 +72,7 @@ def reduce_pulses(
         (note, crosstalk.note),
         _doubts(crosstalk.correlations),
         curves,
+        vacuum_sizes=sizes_by_record(vacuum, empty),
     )
 
 

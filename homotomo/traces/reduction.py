@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Reduction:
         notes: what was done, a sentence each.
         doubts: reasons to doubt the values.
         curves: what a physicist would check, by name.
+        vacuum_sizes: how many of `vacuum` each vacuum record gave.
     """
 
     values: list[Floats]
@@ -37,11 +39,18 @@ class Reduction:
     notes: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     curves: dict[str, Floats] = field(default_factory=dict)
+    vacuum_sizes: list[int] = field(kw_only=True)
 
 
 def joined(parts: Sequence[Floats]) -> Floats:
     """The arrays end to end, of which there may be none."""
     return np.concatenate([np.empty(0), *parts])
+
+
+def sizes_by_record(records: Sequence[Record], runs: Sequence[Floats]) -> list[int]:
+    """How many values each record gave, from a run of values for each of their rows."""
+    in_turn = iter(runs)
+    return [sum(run.size for run in islice(in_turn, record.shape[0])) for record in records]
 
 
 def clearance_db(vacuum: Floats, dark: Floats) -> float | None:

@@ -87,6 +87,7 @@ def reduce_segments(
         notes=(f"Reduced {count:,} segments of {length:,} points to a value each.", weights.note),
         doubts=weights.doubts,
         curves=curves,
+        vacuum_sizes=[part.size for part in values["vacuum"]],
     )
 
 

@@ -297,6 +297,24 @@ def test_a_record_without_the_oscillator_is_not_the_vacuum(load, rng, squeezed, 
     assert load(given, ["dark-record"]).x.std() == pytest.approx(x.std(), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("header", "gain"),
+    [("x (mV)", 1e3), ("x_mV", 1e3), ("x [µV]", 1e6), ("x/uV", 1e6), ("x (Volts)", 1), ("xmv", 1)],
+)
+def test_records_in_other_units_of_voltage_are_converted(load, rng, squeezed, header, gain):
+    x, noise = 0.03 * squeezed(RADIANS), rng.normal(0, 0.03 * 0.5**0.5, 20_000)
+    data = load(
+        {
+            "run1.csv": files.text(DEGREES[::2], x[::2], top="phase (deg),x (V)\n"),
+            "run2.csv": files.text(DEGREES[1::2], gain * x[1::2], top=f"phase (deg),{header}\n"),
+            "vacuum.csv": files.text(gain * noise, top=f"{header}\n"),
+        }
+    )
+    expected = (np.r_[x[::2], x[1::2]] - noise.mean()) / (2**0.5 * noise.std(ddof=1))
+    assert data.x == pytest.approx(expected, abs=1e-3)
+    assert any("Converted" in note for note in data.origin.notes) == (gain != 1)
+
+
 @pytest.mark.parametrize(("gains", "differ"), [((1, 1, 1), 0), ((1, 0.9), 1), ((1, 1, 0.9), 1)])
 def test_vacuum_records_at_other_powers_are_told_apart(load, rng, squeezed, gains, differ):
     x = squeezed(RADIANS)

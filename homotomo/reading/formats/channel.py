@@ -83,6 +83,17 @@ class Channel:
             self.fetch(rows, columns) if rows and columns else np.empty((len(rows), len(columns)))
         )
 
+    @property
+    def heading(self) -> str:
+        """The name with the unit."""
+        return f"{self.name} ({self.unit})".strip() if self.unit else self.name
+
+    def times(self, factor: float) -> "Channel":
+        """With every value multiplied."""
+        if factor == 1:
+            return self
+        return replace(self, fetch=lambda segments, points: factor * self.fetch(segments, points))
+
     def transposed(self) -> "Channel":
         """With the file's columns as the segments."""
         return replace(

@@ -84,7 +84,9 @@ def _calibration(plan: Plan) -> calibration.Calibration:
         f"The vacuum record is {where}{'' if is_stated else ', judging by the name'}."
     )
     scale = calibration.from_vacuum(np.concatenate([e.x for e in plan.vacuum], dtype=np.float64))
-    blends.compare_vacuum_records(plan)
+    by_file = len({each.table.name for each in plan.vacuum}) > 1
+    noise = [(each.table.name if by_file else each.column, each.x) for each in plan.vacuum]
+    blends.compare_vacuum_records(plan, noise)
     _warn_of_dark_as_vacuum(plan)
     return scale
 

@@ -68,23 +68,25 @@ def compare_rows(plan: Plan, pooled: Pooled) -> None:
             )
 
 
-def compare_vacuum_records(plan: Plan) -> None:
-    """Records at other oscillator powers or gains would pool into a scale that suits none."""
-    by_file = len({each.table.name for each in plan.vacuum}) > 1
-    size, records = _share(len(plan.vacuum)), defaultdict(list)
-    for each in plan.vacuum:
-        x = subsample(each.x, size)
-        records[each.table.name if by_file else each.column].append([x, np.zeros_like(x)])
+def compare_vacuum_records(plan: Plan, noise: Sequence[tuple[str, Numbers]]) -> None:
+    """Records at other oscillator powers or gains would pool into a scale that suits none.
+
+    `noise` has each record's name and its values, in one piece or several.
+    """
+    size, records = _share(len(noise)), defaultdict(list)
+    for name, values in noise:
+        x = subsample(values, size)
+        records[name].append([x, np.zeros_like(x)])
     if not (odd := _differing(records)):
         return
-    noise = {name: np.hstack(records[name])[0] for name in odd}
-    described = listed([f"{name} ({x.mean():.3g} ± {x.std():.3g})" for name, x in noise.items()], 4)
+    drawn = {name: np.hstack(records[name])[0] for name in odd}
+    described = listed([f"{name} ({x.mean():.3g} ± {x.std():.3g})" for name, x in drawn.items()], 4)
     if 2 * len(odd) < len(records):
         statement = f"differ: {described} from the other {len(records) - len(odd):,}"
         remedy = plan.stating("Leave out what differs", odd, "unused")
     else:
         statement = f"differ from one another: {described}"
-        remedy = Remedy("Leave out those not taken at the signal's settings", ask=("roles",))
+        remedy = Remedy("Give those taken at other settings the role unused", ask=("roles",))
     plan.doubt(
         "vacuum-differs",
         f"The vacuum records {statement}. The oscillator's power, the gain or the zero may have "

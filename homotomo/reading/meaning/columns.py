@@ -232,9 +232,8 @@ def _with_phases(
     plan: Plan, table: Table, x: Column, phase: Column | None, evidence: str
 ) -> Samples:
     note = f"Quadratures from {table.describe(x)}." if len(table.columns) > 1 else ""
-    alone = Samples(
-        table, f"{table.label}/{x.name}".rstrip("/"), x.values, column=key_of(table, x), note=note
-    )
+    label = f"{table.label}/{x.name}".rstrip("/")
+    alone = Samples(table, label, x.values, column=key_of(table, x), note=note, heading=x.heading)
     if phase is None:
         return cleaned(alone, x.example)
     try:

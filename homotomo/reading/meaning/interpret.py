@@ -16,6 +16,7 @@ from homotomo.reading.meaning.phases import add_phases
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import quoted
 from homotomo.reading.meaning.tables import add_signal, add_vacuum, list_the_rest
+from homotomo.reading.meaning.voltage import common_unit
 from homotomo.reading.options import ReadOptions, roles_text
 from homotomo.reading.sources import Skipped
 from homotomo.support.doubts import Remedy
@@ -67,6 +68,7 @@ def _fill(plan: Plan, tables: list[Table], given: list[Table], skipped: Sequence
     try:
         files.require_one_scan_a_file(plan)
         _add_vacuum(plan, vacuum, given)
+        _to_one_unit(plan)
         passed_over.warn_of_losses(plan)
         passed_over.warn_of_repeats(plan)
         add_phases(plan, index)
@@ -95,6 +97,17 @@ def _add_vacuum(plan: Plan, found: list[Table], given: list[Table]) -> None:
         add_vacuum(plan, table)
         if given or files.stated_for_file(plan, table.name):
             plan.vacuum[before:] = [replace(e, evidence=STATED) for e in plan.vacuum[before:]]
+
+
+def _to_one_unit(plan: Plan) -> None:
+    every, count = [*plan.signal, *plan.vacuum], len(plan.signal)
+    factors, notes = common_unit([each.heading for each in every])
+    every = [
+        each if factor == 1 else replace(each, x=each.x * factor)
+        for each, factor in zip(every, factors, strict=True)
+    ]
+    plan.signal, plan.vacuum = every[:count], every[count:]
+    plan.notes += notes
 
 
 def _require_known_names(plan: Plan) -> None:

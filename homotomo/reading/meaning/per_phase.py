@@ -104,7 +104,8 @@ def _samples(
 ) -> Samples:
     """The samples in one column, below its `phase` if it has one. There may be none."""
     x = _unpadded(column)[phase is not None :]
-    found = Samples(table, label or table.label, x, phase, column=key_of(table, column), note=note)
+    key, label = key_of(table, column), label or table.label
+    found = Samples(table, label, x, phase, column=key, note=note, heading=column.heading)
     return replace(found, x=x[:0]) if _is_empty(column) else cleaned(found, column.example)
 
 
@@ -129,6 +130,7 @@ def _numbered(table: Table, columns: list[Column], phases: Column) -> list[Sampl
                 c.name,
                 phases.name,
                 note,
+                heading=c.heading,
             )
         )
         for k, c in enumerate(columns)

@@ -207,7 +207,7 @@ def _no_phases(plan: Plan, lacking: list[Samples]) -> InputError:
         return InputError(
             statement,
             plan.stating("If it is no part of the measurement, leave it out", files, "unused"),
-            Remedy("If it is the vacuum record, say so", ask=("roles",)),
+            plan.stating("If it is the vacuum record, use it so", files, "vacuum"),
         )
     if any(field.is_foreign for field in names.varying_fields([each.label for each in odd])):
         statement += " The numbers in the names are of another quantity than an angle."

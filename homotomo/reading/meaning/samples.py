@@ -32,7 +32,8 @@ class Samples:
         unit: the phases' unit if a name gave it, which is "other" if that is no angle's.
         evidence: what says that `theta` are phases.
         column: the name or number of the column of `x`.
-        phase_column: likewise of `theta`, if a column holds them.
+        heading: that column's name with its unit.
+        phase_column: the name or number of the column of `theta`, if there is one.
         note: which columns were used.
         losses: how many rows were left out, for each reason.
         kept: which rows remain, if any were left out.
@@ -53,6 +54,7 @@ class Samples:
     kept: NDArray[np.bool_] | None = None
     margins: int = 0
     in_order: bool = True
+    heading: str = ""
 
     @property
     def place(self) -> str:

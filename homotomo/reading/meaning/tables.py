@@ -220,6 +220,6 @@ def _vacuum_columns(plan: Plan, table: Table) -> list[Column]:
 
 def _noise(table: Table, column: Column) -> Samples:
     require_readable(table, column)
-    return cleaned(
-        Samples(table, table.label, column.values, column=key_of(table, column)), column.example
-    )
+    key = key_of(table, column)
+    found = Samples(table, table.label, column.values, column=key, heading=column.heading)
+    return cleaned(found, column.example)

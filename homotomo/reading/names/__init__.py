@@ -18,6 +18,7 @@ from homotomo.reading.names.vocabulary import (
     roles,
     subject,
     unit_in,
+    volts_in,
     words,
 )
 
@@ -42,5 +43,6 @@ __all__ = [
     "subject",
     "unit_in",
     "varying_fields",
+    "volts_in",
     "words",
 ]

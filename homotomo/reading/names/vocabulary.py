@@ -37,6 +37,8 @@ _OTHER_UNIT = re.compile(
     rf"{_PREFIXED}|[mv]?v?pp|vrms|dbm?|c|volts?|watts?|amps?|secs?|seconds?|mins?|h|hours?|steps?|"
     "counts?|bits?|lsb|percent|pct|torr|kelvin|celsius|samples|shots|pulses|points|pts|photons"
 )
+_VOLTS_IN = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6, "micro": 1e-6}
+_VOLTAGE = re.compile(rf"(?:^|[\s_(\[/])({'|'.join(_VOLTS_IN)})v(?:olts?)?\s*[)\]]?\s*$")
 _COUNTS = {"count", "counts", "hits", "hist", "histogram", "occurrences", "entries", "frequency"}
 _DENSITY = {"pdf", "pr", "prob", "probability", "density", "marginal", "marginals", "weight"}
 _STATISTIC = {"var", "variance", "variances", "std", "stdev", "db", "dbm", "wigner", "husimi"}
@@ -154,6 +156,12 @@ def unit_in(name: str) -> str | None:
     candidates = [word for word in words(name)[1:] if len(word) > 1 or word == "v"]
     candidates += [bracketed[1]] if bracketed else []
     return "other" if any(map(is_other_unit, candidates)) else None
+
+
+def volts_in(heading: str) -> float | None:
+    """The volts in one of a column's units, if its header ends in a unit of voltage."""
+    found = _VOLTAGE.search(unicodedata.normalize("NFKC", heading).lower())
+    return _VOLTS_IN[found[1]] if found else None
 
 
 def is_other_unit(word: str) -> bool:

@@ -58,9 +58,10 @@ def sorted_records(
 ) -> Sorted:
     """The role of each file. A vacuum or dark record that is given replaces any found by name."""
     found, stated = Sorted(), parsed_roles(options.roles)
-    wanted = [file for file in files if role_stated(stated, file.name) != "unused"]
-    found.plan += [Role(file.name, "", "unused", STATED) for file in files if file not in wanted]
-    records = found.opened(wanted, options)
+    unused = [f for f in (*files, *vacuum, *dark) if role_stated(stated, f.name) == "unused"]
+    found.plan += [Role(file.name, "", "unused", STATED) for file in unused]
+    files, vacuum, dark = ([f for f in each if f not in unused] for each in (files, vacuum, dark))
+    records = found.opened(files, options)
     given = {"vacuum": vacuum, "dark": dark}
     sheet = _chosen_sheet(records, options.sheet)
     for record, named in zip(records, names.roles([r.label for r in records]), strict=True):

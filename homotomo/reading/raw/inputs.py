@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from homotomo.data.origin import Role
 from homotomo.reading.formats.channel import Channel, Record
 from homotomo.reading.formats.table import PREVIEW_COLUMNS, PREVIEW_ROWS, Column, Preview, Table
+from homotomo.reading.meaning.voltage import common_unit
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.raw.channels import (
     Parts,
@@ -28,6 +29,7 @@ class Gathered:
     parts: list[Parts]
     detector: list[Inputs]
     vacuum_name: str
+    vacuum_records: list[str]
     files: list[str]
     plan: list[Role]
     notes: list[str]
@@ -42,27 +44,41 @@ def gathered(found: Sorted, options: ReadOptions) -> Gathered:
     parts = [_oriented(record, options) for record in records["signal"]]
     first, wanted = parts[0], len(parts[0].detector)
     references: dict[str, list[Channel]] = {}
+    owners: dict[str, list[str]] = {}
     for role in ("vacuum", "dark"):
-        channels = [] if records[role] else [c for each in parts for c in getattr(each, role)]
+        owned = [] if records[role] else [(p.record, c) for p in parts for c in getattr(p, role)]
         for record in records[role]:
             with errors_naming(record.name):
-                channels += reference_channels(record, first, role, options)
-        references[role] = [_turned(c, options, first.detector[0].shape[1]) for c in channels]
+                owned += [(record, c) for c in reference_channels(record, first, role, options)]
+        references[role] = [_turned(c, options, first.detector[0].shape[1]) for _, c in owned]
+        owners[role] = [record.name for record, _ in owned[::wanted]]
+    converted = _to_one_unit([*(each.detector for each in parts), *references.values()])
     detector = [
         Inputs([p.detector[k] for p in parts], *(each[k::wanted] for each in references.values()))
         for k in range(wanted)
     ]
     every = [record for each in records.values() for record in each]
     vacuum = [record.name for record in records["vacuum"]]
+    skipped = [*found.skipped, *(each for record in every for each in record.skipped)]
     return Gathered(
         parts,
         detector,
         listed(vacuum or [f'"{c.name}" in {p.record.name}' for p in parts for c in p.vacuum], 3),
+        owners["vacuum"],
         [*(record.file for record in found.signal), *found.files],  # the first names the whole
         [*found.plan, *(line for each in parts for line in each.plan)],
-        [str(each) for each in (*found.skipped, *(s for record in every for s in record.skipped))],
+        [*map(str, skipped), *converted],
         [doubt.headed(record.name) for record in every for doubt in as_doubts(record.warnings)],
     )
+
+
+def _to_one_unit(groups: Sequence[list[Channel]]) -> list[str]:
+    """Convert the channels in place, and return any note of it."""
+    factors, notes = common_unit([channel.heading for group in groups for channel in group])
+    in_turn = iter(factors)
+    for group in groups:
+        group[:] = [channel.times(next(in_turn)) for channel in group]
+    return notes
 
 
 def preview_of(records: Sequence[Record], options: ReadOptions) -> Preview:

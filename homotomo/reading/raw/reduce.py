@@ -12,7 +12,9 @@ from homotomo.data.quadratures import Quadratures
 from homotomo.reading import names
 from homotomo.reading.formats.channel import Record
 from homotomo.reading.formats.table import Column, ReadError, Table
+from homotomo.reading.meaning.blends import compare_vacuum_records
 from homotomo.reading.meaning.interpret import Reading, interpret
+from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.options import STEPS, ReadOptions
 from homotomo.reading.raw import diagnostics
 from homotomo.reading.raw.channels import Parts
@@ -171,6 +173,15 @@ def _remaining(
     return ReadOptions(**stated)
 
 
+def _vacuum_doubts(inputs: Gathered, reduction: Reduction, options: ReadOptions) -> list[str]:
+    plan = Plan(options)
+    if len(inputs.vacuum_records) > 1:
+        each = np.split(reduction.vacuum, np.cumsum(reduction.vacuum_sizes)[:-1])
+        finite = (values[_complete([values])] for values in each)
+        compare_vacuum_records(plan, list(zip(inputs.vacuum_records, finite, strict=True)))
+    return plan.warnings
+
+
 def _recorded(
     data: Quadratures,
     inputs: Gathered,
@@ -180,7 +191,8 @@ def _recorded(
     mode: Sequence[Source],
 ) -> Origin:
     """The origin of the samples, with the steps that came before reading them."""
-    origin, doubts = data.origin, [*inputs.doubts, *samples.doubts]
+    origin = data.origin
+    doubts = [*inputs.doubts, *_vacuum_doubts(inputs, reduction, options), *samples.doubts]
     raw = {"steps": steps_wanted(options), **diagnostics.of_reduction(reduction)}
     if interval := inputs.parts[0].detector[0].interval:
         raw["interval"] = float(interval)

@@ -128,7 +128,7 @@ def _as_they_are(inputs: Inputs) -> Reduction:
         [channel.read().ravel() for channel in channels]
         for channels in (inputs.signal, inputs.vacuum, inputs.dark)
     )
-    return Reduction(signal, joined(vacuum), joined(dark))
+    return Reduction(signal, joined(vacuum), joined(dark), vacuum_sizes=[v.size for v in vacuum])
 
 
 def _require_one_rate(channels: Sequence[Channel]) -> None:

@@ -73,6 +73,41 @@ def test_the_dark_efficiency_is_offered_and_not_applied(made, plain):
     assert data.origin.efficiency == 1
 
 
+def test_a_vacuum_record_in_millivolts_calibrates_segments_in_volts(made, plain):
+    source = {"traces (V)": made.traces, "theta": made.theta}
+    data = ht.load(source, vacuum={"traces (mV)": 1000 * made.vacuum}, traces="segments")
+    assert np.allclose(data.x, plain.x)
+    assert "Converted mV to V." in data.origin.notes
+
+
+def raw_records(step):
+    """A signal, a vacuum record that can be cut along its first axis, and the options."""
+    if step == "heterodyne":
+        return *pairs(9000, seed=63), {"heterodyne": True}
+    options = {"traces": step, "phase_invariant": True}
+    if step == "segments":
+        made = heralded(9000, 40, seed=63)
+        return made.traces, made.vacuum, options
+    if step == "pulses":
+        made = pulsed(9000, Light(), seed=63)
+        return made.trace, made.vacuum, options
+    return *np.random.default_rng(63).normal(size=(2, 30_000)), options
+
+
+@pytest.mark.parametrize("step", ["segments", "pulses", "continuous", "heterodyne"])
+@pytest.mark.parametrize("gain", [1, 0.75])
+def test_a_vacuum_record_at_another_gain_is_named_and_can_be_left_out(step, gain, tmp_path):
+    signal, vacuum, options = raw_records(step)
+    paths = [tmp_path / f"off{k}.npy" for k in range(3)]
+    for path, part, factor in zip(paths, np.array_split(vacuum, 3), (1, gain, 1), strict=True):
+        np.save(path, factor * part)
+    data = ht.load(signal, vacuum=paths, **options)
+    remedies = [d.remedies[0].values for d in data.origin.warnings if d.code == "vacuum-differs"]
+    assert remedies == [{"roles": "off1.npy=unused"}] * (gain != 1)
+    cured = ht.load(signal, vacuum=paths, roles="off1.npy=unused", **options)
+    assert np.array_equal(cured.x, ht.load(signal, vacuum=paths[::2], **options).x)
+
+
 def test_the_same_segments_read_alike_however_they_are_stored(made, plain, tmp_path):
     degrees, time = np.degrees(made.theta), np.arange(60) * 2e-9
     np.savetxt(tmp_path / "scope.csv", np.column_stack([time, made.traces.T]), delimiter=",")
