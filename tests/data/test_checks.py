@@ -107,6 +107,13 @@ def test_drift_across_one_file_for_each_phase():
     assert any("drifts" in text for text in said(measure(theta) + 1.2 * (TIME - 0.5), theta))
 
 
+def test_a_drift_that_the_phases_could_nearly_explain_is_not_blown_up():
+    theta = 0.8 * TIME
+    x = X - measure(THETA, 1) + 0.3 * np.sin(3 * np.pi * TIME)
+    (warning,) = (text for text in said(x, theta) if "drifts" in text)
+    assert float(re.search(r"mean moves by \D+([\d.]+\d)", warning)[1]) < 1.2
+
+
 def test_clipping_shows_through_coarse_steps():
     counts = np.clip(np.rint(X * 5), -14, 14)
     (warning,) = check(samples(npy(np.c_[THETA, counts]), vacuum_variance=12.5)).warnings

@@ -94,7 +94,12 @@ def _drift(residual: Floats, theta: Floats, data: Quadratures) -> list[Doubt]:
         significant = (np.abs(overlap) > _DRIFT_SIGMAS * errors) & (norms > 1e-6 * time.size)
         swing = np.max(2 * np.abs(overlap[significant]) / norms[significant], initial=0)
         if swing > _DRIFT * unit:
-            found.append(f"the {name} moves by about {swing:.2g}")
+            # Where the phases could account for most of a wave, its whole size is a wild guess.
+            seen = np.max(
+                np.abs(overlap[significant]) * np.sqrt(8 / norms[significant] / time.size)
+            )
+            size = f"about {swing:.2g}" if swing < 2 * seen else f"at least {seen:.2g}"
+            found.append(f"the {name} moves by {size}")
     if not found:
         return []
     cause = "The phase may be scanning" if data.phase_invariant else "The phase may have slipped"
