@@ -14,6 +14,7 @@ from homotomo.data.summary import Summary
 from homotomo.methods.backprojection.cutoff import cutoff_curve
 from homotomo.methods.series.orders import choose_series
 from homotomo.reading import Preview
+from homotomo.states import State
 
 _MANY_SAMPLES = 500_000  # drawing more would hold up the threads that serve sliders
 FIRST_SAMPLES = 100
@@ -47,8 +48,10 @@ class Store(param.Parameterized):
         self.held = Held()
         self.runs = VisitorRuns(visitor)
         self.served: tuple[Files, Measurement] | None = None
+        self._fitted: tuple[str, State] | None = None
         self.param.watch(self._frame_new_measurement, "measurement")
         self.param.watch(self._follow_served, "measurement")
+        self.param.watch(self._drop_fitted_target, "read_from")
 
     def close_run(self) -> None:
         """Return to the measurement that the server was given, or else to none."""
@@ -60,6 +63,17 @@ class Store(param.Parameterized):
         """Have the controls of these settings or reading options unfolded and pointed out."""
         self.asked = ()
         self.asked = names
+
+    def compare_with_fit(self, state: State) -> None:
+        """Make a state that was fitted to the measurement its target, until another is opened."""
+        self._fitted = self.read_from.id, state
+        self.settings.adopt({"state": state, "compare": True})
+
+    def _drop_fitted_target(self, _: object) -> None:
+        if self._fitted and self._fitted[0] != self.read_from.id:
+            if self.settings.state == self._fitted[1]:
+                self.settings.adopt({"compare": False})
+            self._fitted = None
 
     def _frame_new_measurement(self, event: Any) -> None:
         if event.old is not None:  # the first is the one that a link's zoom was meant for

@@ -8,6 +8,7 @@ from homotomo.dashboard.model.sources import Files, measure
 from homotomo.dashboard.model.store import Store
 from homotomo.library.examples import EXAMPLES
 from homotomo.reading import ReadError
+from homotomo.states import Coherent
 from tests.reading.files import MATRIX, SETTINGS, THETA, X, npy, sources, text
 
 NOISE = np.random.default_rng(5).normal(0, 0.5**0.5, 2000)
@@ -32,6 +33,19 @@ def test_another_measurement_inherits_nothing():
 def test_the_first_uploads_of_two_pages_are_different_runs():
     first, second = (editing.with_upload(Store().files, RUN) for _ in range(2))
     assert len({first.id, second.id, Store().files.id}) == 3
+
+
+@pytest.mark.parametrize("changed_by_hand", [False, True])
+def test_a_fitted_target_stays_with_its_measurement(changed_by_hand):
+    store = Store()
+    store.read_from = fitted = Files(RUN)
+    store.compare_with_fit(Coherent(1 + 2j))
+    store.read_from = editing.with_upload(fitted, SHOT_NOISE)
+    assert store.settings.compare
+    if changed_by_hand:
+        store.settings.state = Coherent(1)
+    store.read_from = Files(RUN)
+    assert store.settings.compare == changed_by_hand
 
 
 def test_a_file_is_added_given_a_role_and_removed():

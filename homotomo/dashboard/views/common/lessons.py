@@ -86,10 +86,15 @@ class LessonCard:
 
 def _card(number: int, presenting: bool) -> str:
     lesson = LESSONS[number - 1]
+    onward = (
+        action("Next", "next", "Open the next lesson at its own settings.", name="Next lesson")
+        if number < len(LESSONS)
+        else action("First lesson", "next", "This was the last lesson. Start again.")
+    )
     head = tag(
         "div",
         tag("h3", f"Lesson {number} of {len(LESSONS)}: {lesson['title']}"),
-        action("Next", "next", "Open the next lesson at its own settings.", name="Next lesson"),
+        onward,
         action("×", "close", "Hide the text and keep the settings.", name="Close the lesson"),
         kind="head",
     )

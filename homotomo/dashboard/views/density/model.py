@@ -113,9 +113,8 @@ class ModelView:
     def _adopt(self, scene: Scene, model: ModelFit) -> None:
         keep_model(scene, model)
         self._store.problems = ()
-        settings = self._store.settings
-        if settings.source == "measured" and self._store.measurement is scene.source:
-            settings.adopt({"state": as_target(model), "compare": True})
+        if self._store.settings.source == "measured" and self._store.measurement is scene.source:
+            self._store.compare_with_fit(as_target(model))
         self._updater.wake()
 
 

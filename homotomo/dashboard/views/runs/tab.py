@@ -56,7 +56,7 @@ class Runs:
         self._difference = Maps("run difference", "difference / σ", "320px")
         self._pair = [self._menu(label) for label in ("Difference of", "and")]
         self._of_two = plots.stack(
-            plots.row(*self._pair), self._difference.panel, self._difference_about
+            plots.row(*self._pair), self._difference.panel, self._difference_about, visible=False
         )
         self._results = plots.stack(
             self._table,
