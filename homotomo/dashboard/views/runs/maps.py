@@ -16,6 +16,7 @@ from homotomo.methods.estimate import Estimate
 from homotomo.support.text import settings_text
 
 MOST_MAPS = 12  # more would be too small to read, and slow to send
+_NARROWEST, _WIDEST = 200, 320  # pixels of a map
 _POINTS = 141  # about one for each pixel and a half
 
 
@@ -62,11 +63,11 @@ def _image(values: Any, extent: float) -> dict[str, Any]:
 class Maps:
     """As many lasting maps as are needed, over one colour scale."""
 
-    def __init__(self, name: str, quantity: str, most: str) -> None:
+    def __init__(self, name: str, quantity: str) -> None:
         self._name, self._mapper = name, models.LinearColorMapper(low=-1, high=1)
         self._q, self._p = models.Range1d(-1, 1), models.Range1d(-1, 1)
         self._cells: list[tuple[Any, Text, plots.Image]] = []
-        self._grid = plots.grid_of(least=200, most=most)
+        self._grid = plots.grid_of(least=_NARROWEST)
         self._quantity, self._bar = quantity, Text(sizing_mode=None, width=300, margin=(4, 0))
         self.panel = plots.stack(self._grid, self._bar, visible=False)
 
@@ -83,6 +84,7 @@ class Maps:
             title.show(tag("p", tag("b", name)))
             image.show(columns)
         if len(self._grid) != len(images):
+            self._grid.max_width = _WIDEST * len(images) or None
             self._grid[:] = [cell for cell, _, _ in self._cells[: len(images)]]
         self.panel.visible = bool(images)
         if drawn:

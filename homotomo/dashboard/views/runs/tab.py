@@ -52,8 +52,8 @@ class Runs:
         self._listing, self._about = Listing(store, updater), Actions(self._act)
         self._table, self._numbers = Actions(self._act, margin=(0, 0, 10, 0)), Actions(self._act)
         self._trend, self._difference_about = TrendPlot(), Text()
-        self._maps = Maps("run map", "W(q, p)", "320px")
-        self._difference = Maps("run difference", "difference / σ", "320px")
+        self._maps = Maps("run map", "W(q, p)")
+        self._difference = Maps("run difference", "difference / σ")
         self._pair = [self._menu(label) for label in ("Difference of", "and")]
         self._of_two = plots.stack(
             plots.row(*self._pair), self._difference.panel, self._difference_about, visible=False

@@ -50,7 +50,7 @@ def table_of(comparison: Comparison, recipe: Recipe, pending: int, store: Store)
     return joined(
         [
             tag("div", *buttons, kind="buttons"),
-            table(header, rows),
+            tag("div", table(header, rows), kind="wordy-end"),
             hint(said),
             *_doubts(comparison),
         ]
