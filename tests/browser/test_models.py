@@ -24,6 +24,7 @@ def test_a_fitted_model_becomes_the_target_of_a_figure_and_a_report(visit, tmp_p
     visitor.sees("This state is now the target")
     for _, value, _ in model.rows():
         visitor.sees(value)
+    visitor.page.get_by_role("cell", name="Squeezing (dB)").wait_for()
 
     visitor.open_tab("Export")
     for choice in ("One column", "Back-projection", "Cuts"):

@@ -136,6 +136,8 @@ def _report(scene: Scene) -> Html:
         header.insert(2, "Simulated with")
         for row in rows:
             row.insert(2, shown(truth.param[row[0]], getattr(truth, row[0]), 0))
+    for row in rows:
+        row[0] = model.state.param[row[0]].label.removesuffix(RADIANS).strip()
     doubts = (tag("p", doubt.prose, kind=severity_kind(doubt)) for doubt in model.own_doubts)
     target = [hint("This state is now the target.")] * (scene.target == as_target(model))
     remarks = (tag("p", remark) for remark in model.remarks())
