@@ -45,6 +45,8 @@ _PREMISES = {
     "true phases": {"phase-scale", "phase-misfit", "round-phases"},
     "a sound vacuum record": {
         "vacuum-differs",
+        "vacuum-channel",
+        "gains-differ",
         "vacuum-not-gaussian",
         "vacuum-correlated",
         "dark-as-vacuum",

@@ -13,6 +13,7 @@ from homotomo.reading import limits, names
 from homotomo.reading.meaning import blends
 from homotomo.reading.meaning.false_offset import warn_of_false_offset
 from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.same_detector import Recorded, compare_detectors
 from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.meaning.units import RADIANS_IN
 from homotomo.support.arrays import Floats
@@ -26,6 +27,8 @@ def assembled(plan: Plan) -> Quadratures:
     signal, options = plan.signal, plan.options
     limits.require_at_most(sum(each.x.size for each in signal), MAX_SAMPLES, "samples")
     scale = _calibration(plan)
+    if not plan.is_reduced:
+        compare_detectors(plan, _recorded(signal), _recorded(plan.vacuum))
     x, theta = _pooled(plan, scale)
     phases = np.broadcast_to(0.0, x.shape) if theta is None else theta
     pooled = [(each, x[part], phases[part]) for each, part in _parts(signal)]
@@ -89,6 +92,10 @@ def _calibration(plan: Plan) -> calibration.Calibration:
     blends.compare_vacuum_records(plan, noise)
     _warn_of_dark_as_vacuum(plan)
     return scale
+
+
+def _recorded(samples: list[Samples]) -> list[Recorded]:
+    return [Recorded(each.table.name, each.column, each.x, each.table.scalars) for each in samples]
 
 
 def _warn_of_dark_as_vacuum(plan: Plan) -> None:

@@ -24,6 +24,7 @@ from homotomo.support.validation import InputError
 CHOOSE_X = Remedy("Choose the column of quadratures", ask=("x_column",))
 CHOOSE_PHASES = Remedy("Choose the column of phases", ask=("phase_column",))
 
+_CIRCULAR = {"cos", "cosine", "sin", "sine"}
 _MOST_TRIED = 6  # columns that are tested as phases
 
 
@@ -91,9 +92,25 @@ def _named_phase(plan: Plan, table: Table, free: list[Column]) -> Column | None:
     named = [c for c, role in zip(named, roles, strict=True) if role == "signal"]
     if len(named) == 1 and names.phases_in([named[0].name]) and values.is_noise(named[0].values):
         return None  # quadratures under a header such as "phase 30"
+    angles = [c for c in named if not _CIRCULAR & set(names.words(c.name))]
+    if named and not angles and not plan.options.phase_invariant and not plan.names_give_angles:
+        raise _cosine_refused(plan, table, named[0])
+    named = angles
     if len(named) > 1 and not plan.options.phase_invariant:
         raise InputError(_several(table, named, "phases"), CHOOSE_PHASES)
     return named[0] if named else None
+
+
+def _cosine_refused(plan: Plan, table: Table, column: Column) -> InputError:
+    as_fringe = other_records.reducing(
+        plan, "Follow it as the fringe of a scan", scan=True, monitor_column=key_of(table, column)
+    )
+    return InputError(
+        f"{table.describe(column)} is named as a cosine or a sine, which is the same at two phases "
+        "of each turn.",
+        *[as_fringe] * values.glides(column.values),
+        Remedy("Save the phase itself"),
+    )
 
 
 def _named_x(free: list[Column]) -> Column | None:
@@ -107,7 +124,9 @@ def _named_x(free: list[Column]) -> Column | None:
                 if values.is_noise(c.values)
                 or not (
                     (noisy and values.glides(c.values))
-                    or (is_named is names.is_signal and _is_angle(c))
+                    or (
+                        (is_named is names.is_signal or (noisy and len(free) == 2)) and _is_angle(c)
+                    )
                 )
             ]
         if named:

@@ -10,9 +10,10 @@ from homotomo.reading import names
 from homotomo.reading.formats.registry import SUFFIXES, read_tables
 from homotomo.reading.formats.table import Table, pick
 from homotomo.reading.meaning import values
+from homotomo.reading.meaning.exports import OWN_TABLE, own_tables
 from homotomo.reading.meaning.index import lists_files
 from homotomo.reading.meaning.plan import Plan
-from homotomo.reading.meaning.tables import leave_out_dark
+from homotomo.reading.meaning.references import leave_out_dark
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.sources import Skipped, Source
 from homotomo.support.doubts import Remedy
@@ -30,6 +31,7 @@ def decoded(files: Sequence[Source], options: ReadOptions) -> tuple[list[Table],
     unused = {f: STATED_UNUSED for f in files if stated_for_file(plan, f.name) == "unused"}
     if files and len(unused) == len(set(files)):
         raise InputError("Every file is stated to be unused.", Remedy("Use them", drop=("roles",)))
+    unused |= {f: OWN_TABLE for f in own_tables(files) if not stated_for_file(plan, f.name)}
     notes = {
         file: WRITING
         for file in files

@@ -93,7 +93,8 @@ def curves_in_columns(table: Table, stated: list[Column]) -> Curves | None:
     sizes = {column.values.size for column in columns}
     if len(sizes) != 1 or sizes.pop() * len(columns) > _MOST_CELLS:
         return None
-    wide = _wide(columns) if len(columns) > 2 and len(stated) != 1 else None
+    narrowed = [c for c in columns if c not in columns[1:3] or not is_next_edge(columns[0], c)]
+    wide = _wide(narrowed) if len(narrowed) > 2 and len(stated) != 1 else None
     if wide and wide.grids:
         return wide
     found = _long(columns, stated) if len(columns) <= _MOST_LONG_COLUMNS else None
@@ -107,6 +108,12 @@ def is_lattice(levels: Floats) -> bool:
         return False
     steps = gaps / np.quantile(gaps, 0.25, method="lower")
     return bool(np.abs(steps - np.maximum(np.rint(steps), 1)).max() < _PRINTED_ERROR)
+
+
+def is_next_edge(axis: Column, other: Column) -> bool:
+    """Whether `other` holds the right edges of the bins whose left edges are `axis`."""
+    ours, theirs = axis.values[1:FEWEST_BINS], other.values[: FEWEST_BINS - 1]
+    return other is not axis and np.array_equal(ours, theirs) and ours[0] != ours[1]
 
 
 def _long(columns: list[Column], stated: list[Column]) -> Curves | None:

@@ -5,7 +5,7 @@ import numpy as np
 from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.data.quadratures import MAX_SAMPLES
 from homotomo.reading import limits, names
-from homotomo.reading.formats.table import Column, Table
+from homotomo.reading.formats.table import Table
 from homotomo.reading.meaning import grids, values
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.samples import Samples, key_of
@@ -50,6 +50,7 @@ def counted_samples(plan: Plan, table: Table) -> list[Samples] | None:
             unit=names.unit_in(setting.heading) if setting else None,
             evidence=NAMED if setting and names.is_phase(setting.heading) else SHOWN,
             phase_column=key_of(table, setting) if setting else "",
+            column=key_of(table, curves.sources[k]) if each_has_a_name else "",
             note="A histogram, read by its counts.",
             in_order=False,
         )
@@ -77,14 +78,8 @@ def _centres(table: Table, curves: grids.Curves) -> list[Floats]:
     if axis is None or axis.values.size == curves.heights[0].size + 1:  # all the edges
         return curves.grids
     shift = next((_EDGES[word] for word in names.words(axis.name) if word in _EDGES), 0.0)
-    shift = shift or 0.5 * any(_is_next_edge(axis, other) for other in table.columns[:6])
+    shift = shift or 0.5 * any(grids.is_next_edge(axis, other) for other in table.columns[:6])
     return [grid + shift * min(np.diff(grid), default=0) for grid in curves.grids]
-
-
-def _is_next_edge(axis: Column, other: Column) -> bool:
-    """Whether `other` holds the right edges of the bins whose left edges are `axis`."""
-    ours, theirs = axis.values[1 : grids.FEWEST_BINS], other.values[: grids.FEWEST_BINS - 1]
-    return other is not axis and np.array_equal(ours, theirs) and ours[0] != ours[1]
 
 
 def _assign(plan: Plan, table: Table, curves: grids.Curves, evidence: str) -> None:

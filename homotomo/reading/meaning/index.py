@@ -64,8 +64,10 @@ def find_index(plan: Plan, tables: Sequence[Table]) -> Index | None:
 
 
 def lists_files(table: Table, others: Sequence[Table]) -> bool:
-    """Whether it lists some of the `others` by name, or all by number beside their phases."""
-    if any(_is_named(column.heading) for column in table.columns) and _by_number(table, others):
+    """Whether it lists some of the `others` by name, or gives a phase for each of them."""
+    if any(_is_named(column.heading) for column in table.columns) and (
+        _by_number(table, others) or _only_counts_off(table, len(_signal(others)))
+    ):
         return True
     known = {spelling for other in others for spelling in _spellings(other)}
     return any(_spelt(cell) in known for text in table.texts for cell in text.cells)
@@ -125,8 +127,8 @@ def _by_number(table: Table, others: Sequence[Table]) -> tuple[dict[str, int], C
 
 
 def _in_order(plan: Plan, table: Table, others: list[Table]) -> dict[str, int]:
-    signal = sorted(_signal(others), key=lambda other: natural_order(other.name))
-    if len(table.columns) != 1 or not table.size == len(signal) > 1:
+    signal = sorted(_signal(others), key=lambda other: natural_order(other.label))
+    if not _only_counts_off(table, len(signal)):
         return {}
     fields = names.varying_fields([other.label for other in signal])
     if len(fields) != 1 or not fields[0].is_counter:
@@ -137,6 +139,14 @@ def _in_order(plan: Plan, table: Table, others: list[Table]) -> dict[str, int]:
             Remedy("If that is not their order, list each file's name beside its phase"),
         )
     return {other.name: row for row, other in enumerate(signal)}
+
+
+def _only_counts_off(table: Table, count: int) -> bool:
+    """Whether it is one number for each of `count` files, perhaps beside pandas' row numbers."""
+    kept = table.columns
+    if len(kept) == 2 and not kept[0].name and values.is_counter(kept[0].values):
+        kept = kept[1:]
+    return len(kept) == 1 and kept[0].values.size == count > 1
 
 
 def _signal(tables: Sequence[Table]) -> list[Table]:

@@ -76,14 +76,33 @@ def require_no_segments(plan: Plan, columns: Sequence[Column]) -> None:
 
 def require_no_traces(plan: Plan, rows: Numbers) -> None:
     """Refuse a matrix with a phase for each row, if the rows run along time."""
+    if not plan.is_reduced and _run_along_time(rows):
+        raise _segments_refused(plan)
+
+
+def require_no_short_traces(plan: Plan) -> None:
+    """Refuse a file for each trigger, when each is too short to show that it is a trace."""
+    rows = [each.x for each in plan.signal[:_ROWS] if each.in_order]
+    sizes = {row.size for row in rows}
+    if plan.is_reduced or len(rows) < FEWEST_SEGMENTS or len(sizes) > 1 or max(sizes) >= _FEWEST:
+        return
+    block = np.array(rows, dtype=np.float64)
+    if _run_along_time(block - block.mean(axis=0)):  # less any scan that they all repeat
+        raise InputError(
+            f"Successive values within {plan.signal[0].place} and the others are correlated, so "
+            "each is a time trace and not separate samples.",
+            _as_segments(plan),
+        )
+
+
+def _run_along_time(rows: Numbers) -> bool:
     block = rows[:_ROWS, :_COLUMNS]
     block = subsample(block.ravel(), block.size).reshape(block.shape)
     block = block[(np.abs(block) < values.NEVER_A_VALUE).all(axis=1)]
-    if plan.is_reduced or block.size < _FEWEST or block.shape[1] <= 2 * _TRACE_LAG:
-        return
+    if block.size < _FEWEST or block.shape[1] <= 2 * _TRACE_LAG:
+        return False
     near, far = (np.mean((block[:, lag:] - block[:, :-lag]) ** 2) for lag in (1, _TRACE_LAG))
-    if far > _TRACE_GROWTH * near:
-        raise _segments_refused(plan)
+    return bool(far > _TRACE_GROWTH * near)
 
 
 def _as_segments(plan: Plan) -> Remedy:
@@ -101,8 +120,11 @@ def _segments_refused(plan: Plan) -> InputError:
 def require_no_pairs(plan: Plan, columns: Sequence[Column]) -> None:
     """Refuse two quadratures that were measured at once, each with half the light."""
     short = [column for column in columns if 0 < len(column.name) < 30][:12]
+    initials = {column: "".join(names.words(column.name)[:1]) for column in short}
     for first, second in itertools.combinations(short, 2):
-        if names.are_a_pair(first.name, second.name) and all(
+        # X and Y alone may be any two columns, but beside R they are a lock-in's.
+        of_lock_in = {initials[first], initials[second]} == {"x", "y"} and "r" in initials.values()
+        if (of_lock_in or names.are_a_pair(first.name, second.name)) and all(
             values.is_noise(column.values) for column in (first, second)
         ):
             raise pairs_refused(plan, f'"{first.name}" and "{second.name}" look like (I, Q) pairs')

@@ -9,6 +9,7 @@ from homotomo.data.origin import NAMED, SHOWN, STATED
 from homotomo.reading import names
 from homotomo.reading.formats.table import Table
 from homotomo.reading.meaning import values
+from homotomo.reading.meaning.exports import OWN_TABLE
 from homotomo.reading.meaning.files import STATED_UNUSED, WRITING, is_data_file
 from homotomo.reading.meaning.phase_range import NAME_THE_PHASES
 from homotomo.reading.meaning.plan import Plan
@@ -32,6 +33,9 @@ def list_skipped(plan: Plan, skipped: Sequence[Skipped], tables: Sequence[Table]
         file, column = (each.name, "") if is_file else (each.file, each.name)
         if each.reason in (STATED_UNUSED, WRITING):
             plan.assign(file, "", "unused", STATED if each.reason == STATED_UNUSED else NAMED)
+            continue
+        if each.reason == OWN_TABLE:
+            plan.assign(file, "", "unused", SHOWN, each.reason)
             continue
         is_data = not is_file or is_data_file(each.name)
         plan.assign(file, column, "unused", SHOWN if is_data else NAMED, each.reason)

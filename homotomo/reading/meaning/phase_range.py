@@ -80,7 +80,7 @@ def apply(plan: Plan, text: str) -> None:
         signal = stated.over(signal, [rows])
         plan.notes.append("The phase was taken to rise evenly from the first row to the last.")
     else:
-        signal = _numbered(plan, sorted(signal, key=lambda e: natural_order(e.table.name)), stated)
+        signal = _numbered(plan, sorted(signal, key=lambda e: natural_order(e.table.label)), stated)
         count = len({float(each.theta[0]) for each in signal if each.theta is not None})
     x, theta = pairs([each for each in signal if not each.is_constant] or signal)
     test = ScaleTest(x, theta)

@@ -209,9 +209,7 @@ def _refusal(
         )
     fitting = [unit for unit in ("rad", "deg", "pi", "turn") if not units.error_in(unit, test)]
     if fitting and not is_foreign:
-        return InputError(
-            f"{source}, and the data are too few to settle its unit.", STATE_UNIT, *remedies
-        )
+        return InputError(f"{source}, and the data do not settle its unit.", STATE_UNIT, *remedies)
     return InputError(
         f"{source} while {_arc(test)}. So it is a voltage, a time or another setting, and no phase "
         "in any unit.",

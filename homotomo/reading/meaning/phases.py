@@ -71,6 +71,8 @@ def _require_no_traces(plan: Plan) -> None:
                 "and not separate samples.",
                 *other_records.steps_for_trace(plan, each.x),
             )
+    if not any(each.is_scan and each.evidence != SHOWN for each in plan.signal):
+        other_records.require_no_short_traces(plan)
 
 
 def _follows_its_phases(each: Samples) -> bool:

@@ -1,6 +1,5 @@
 """One table at a time: its signal, its vacuum noise, and what is not used."""
 
-import re
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -14,14 +13,19 @@ from homotomo.reading.meaning.arrays import flattened, real_part_of
 from homotomo.reading.meaning.histograms import counted_samples
 from homotomo.reading.meaning.per_phase import counts_time
 from homotomo.reading.meaning.plan import Plan
-from homotomo.reading.meaning.samples import Samples, cleaned, key_of, require_readable
+from homotomo.reading.meaning.references import (
+    histograms_not_set_aside,
+    noise_in,
+    not_set_aside,
+    split_by_label,
+)
+from homotomo.reading.meaning.samples import key_of
+from homotomo.reading.meaning.vacuum_columns import vacuum_columns
 from homotomo.reading.options import ReadOptions
-from homotomo.support.doubts import Remedy, Severity
-from homotomo.support.text import listed
+from homotomo.support.doubts import Remedy
 from homotomo.support.validation import InputError
 
 _MOST_LOSSES = 3  # unread variables that a refusal names, since one of them may be what is missing
-_MOST_LABELS = 20  # in a text column that sorts the rows into kinds
 
 
 def add_signal(plan: Plan, table: Table) -> Table:
@@ -30,14 +34,14 @@ def add_signal(plan: Plan, table: Table) -> Table:
     try:
         table = _with_stated_number(plan, _with_telling_names(plan, real_part_of(plan, table)))
         if not (found := counted_samples(plan, table)):
-            flat, vacuum_rows = _split_by_label(plan, flattened(plan, table, plan.options))
+            flat, vacuum_rows = split_by_label(plan, flattened(plan, table, plan.options))
             found = counted_samples(plan, flat) if flat is not table else None
             plan.show(table := flat)
-            found = found or columns.samples_in(plan, table, _not_set_aside(plan, table))
+            found = found or columns.samples_in(plan, table, not_set_aside(plan, table))
             for rows in vacuum_rows:
                 chosen = [c for c in rows.columns if key_of(rows, c) == found[0].column]
-                plan.vacuum += [_noise(rows, column) for column in chosen]
-        plan.signal += found
+                plan.vacuum += [noise_in(rows, column) for column in chosen]
+        plan.signal += histograms_not_set_aside(plan, found)
     except InputError as error:
         list_the_rest(plan, table, "undecided")
         is_one_of_many = table.sheet and not plan.options.sheet and not error.remedies
@@ -56,7 +60,7 @@ def add_vacuum(plan: Plan, table: Table) -> None:
             table = flattened(plan, table, ReadOptions())
             found = counted_samples(plan, table)
         if not found:
-            found = [_noise(table, column) for column in _vacuum_columns(plan, table)]
+            found = [noise_in(table, column) for column in vacuum_columns(plan, table)]
             for each in found if len(table.columns) > 1 else ():
                 plan.assign(table.name, each.column, "vacuum", SHOWN)
         plan.vacuum += found
@@ -87,12 +91,6 @@ def list_the_rest(plan: Plan, table: Table, role: str) -> list[str]:
         if text.position is None and not plan.role_of(table.name, text.name):
             plan.assign(table.name, text.name, "unused", SHOWN, "text")
     return rest
-
-
-def leave_out_dark(plan: Plan, name: str, evidence: str) -> None:
-    if evidence != STATED:
-        statement = f"Left out {name}, which is named as a record of electronic noise."
-        plan.doubt("dark-record", statement, severity=Severity.NOTED)
 
 
 def _kind(column: Column) -> str:
@@ -135,91 +133,3 @@ def _with_stated_number(plan: Plan, table: Table) -> Table:
         if is_called(name, wanted)
     ]
     return replace(table, columns=(*table.columns, *lone[:1]))
-
-
-def _split_by_label(plan: Plan, table: Table) -> tuple[Table, list[Table]]:
-    """The rows of the signal, and any that a column of text labels as vacuum."""
-    for text in table.texts:
-        key = text.name or str((text.position or 0) + 1)
-        if text.codes is None or len(text.cells) > _MOST_LABELS or plan.stated_role(key):
-            continue
-        roles = np.array(names.roles(text.cells))[text.codes]
-        if (roles == "signal").all() or any(c.values.size != roles.size for c in table.columns):
-            continue
-        plan.assign(table.name, key, "labels", NAMED, "it marks rows as vacuum or dark noise")
-        if (roles == "dark").any():
-            leave_out_dark(plan, f"part of {table.name}", NAMED)
-        signal, vacuum = (
-            replace(
-                table,
-                columns=tuple(replace(c, values=c.values[roles == role]) for c in table.columns),
-            )
-            for role in ("signal", "vacuum")
-        )
-        return signal, [vacuum] * bool(vacuum.size)
-    return table, []
-
-
-def _not_set_aside(plan: Plan, table: Table) -> list[Column]:
-    """The columns that are neither stated nor named as vacuum, dark noise or unused."""
-    x = columns.stated_column(table, plan.options.x_column, "x_column")
-    phase = columns.stated_column(table, plan.options.phase_column, "phase_column")
-    free = [c for c in table.columns if c is not x and c is not phase]
-    # A column called "shot" that counts the pulses is no record of shot noise.
-    noisy = [c for c in free if c.name and (not names.is_phase(c.name) or re.search(r"\d", c.name))]
-    noisy = [c for c in noisy if not values.is_blank(c.values) and not counts_time(c)]
-    unnamed = x is not None or any(not c.name for c in free)
-    named = dict(zip(noisy, names.roles([c.name for c in noisy] + [""] * unnamed), strict=False))
-    kept = []
-    for column in free:
-        stated = plan.stated_role(key_of(table, column)) if plan.stated else None
-        role, evidence = stated or named.get(column, "signal"), STATED if stated else NAMED
-        if role == "signal":
-            kept.append(column)
-            continue
-        plan.assign(table.name, key_of(table, column), role, evidence)
-        if role == "vacuum":
-            plan.vacuum.append(replace(_noise(table, column), evidence=evidence))
-        elif role == "dark":
-            leave_out_dark(plan, f"{table.describe(column)} in {table.name}", evidence)
-    return kept
-
-
-def _vacuum_columns(plan: Plan, table: Table) -> list[Column]:
-    found = [c for c in table.columns if c.values.size > 1 and not names.is_clock(c.name)]
-    found = [c for c in found if plan.stated_role(key_of(table, c)) not in ("unused", "dark")]
-    if len(found) > 1:
-        found = [c for c in found if values.is_noise(c.values)]
-    roles = names.roles([column.name for column in found])
-    named = [c for c, role in zip(found, roles, strict=True) if role == "vacuum"]
-    found = [c for c, role in zip(found, roles, strict=True) if role != "dark"]
-    if named or len(found) == 1:
-        return named or found
-    used = {each.column for each in plan.signal}
-    is_alike = len(used) == 1 and len(table.columns) == len(plan.signal[0].table.columns)
-    if is_alike and (same := [c for c in table.columns if key_of(table, c) in used]):
-        return same
-    if x := columns.stated_column(table, plan.options.x_column, "x_column"):
-        return [x]
-    for is_named in (names.is_quadrature, names.is_signal):
-        if named := [c for c in found if is_named(c.name)]:
-            return named
-    headers = [column.name for column in found]
-    if (
-        (len(found) > 2 and not any(headers))
-        or (len(used) > 1 and found)
-        or names.give_angles(headers)
-    ):
-        return found  # a matrix
-    if not found:
-        raise InputError("no column holds noise.")
-    raise InputError(
-        f"each of {listed([table.describe(c) for c in found])} may be the noise.", columns.CHOOSE_X
-    )
-
-
-def _noise(table: Table, column: Column) -> Samples:
-    require_readable(table, column)
-    key = key_of(table, column)
-    found = Samples(table, table.label, column.values, column=key, heading=column.heading)
-    return cleaned(found, column.example)

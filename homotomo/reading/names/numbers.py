@@ -28,6 +28,7 @@ _OTHER_QUANTITIES = {
     *("gain", "current", "voltage", "volt", "v", "bias", "att", "attenuation", "loss"),
     *("piezo", "pzt", "dac"),
 }
+_PREFIXES = {"k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}
 ROUND_DEGREES = 2.5  # π/6, π/8 and π/12 are multiples of it
 QUARTER_TURN = 85  # degrees, with some slack: phases that cover less determine no state
 _MOST_OF_A_HALF_TURN = 120  # degrees; other settings often run to 100
@@ -69,8 +70,14 @@ def phases_in(names: Sequence[str]) -> list[tuple[float, str | None]] | None:
     A number counts if it carries an angle's unit or follows a word for phase. Failing that, it is
     the one that differs from name to name, counters and other quantities apart.
     """
-    marked = [match for matches in _numbers(names) if (match := _marked(matches))]
+    found = _numbers(names)
+    marked = [match for matches in found if (match := _marked(matches))]
     if len(marked) == len(names):
+        # An angle that all the names share may be a crystal's temperature or a wave plate's.
+        rest = ([m for m in ms if m is not own] for ms, own in zip(found, marked, strict=True))
+        others = [match for matches in rest if (match := _marked(matches))]
+        if len(others) == len(names) and len(set(_values(marked))) == 1 < len(set(_values(others))):
+            marked = others
         units = [unit_in(match["unit"] or "") for match in marked]
         return list(zip(_values(marked), units, strict=True))
     varying = varying_fields(names)
@@ -99,7 +106,7 @@ def varying_fields(names: Sequence[str]) -> list[Field]:
     if len({len(matches) for matches in found}) != 1:
         return []
     places = zip(*found, strict=True)
-    fields = (Field(_values(place), all(map(_is_foreign, place))) for place in places)
+    fields = (Field(_in_one_unit(place), all(map(_is_foreign, place))) for place in places)
     return [field for field in fields if len(set(field.values)) > 1]
 
 
@@ -119,6 +126,16 @@ def _values(matches: Sequence[re.Match[str]]) -> tuple[float, ...]:
         return -1 if m["sign"] and not is_joint else 1
 
     return tuple(sign(m) * float(re.sub("[,p]", ".", m["digits"])) for m in matches)
+
+
+def _in_one_unit(matches: Sequence[re.Match[str]]) -> tuple[float, ...]:
+    """The values, with 900mV beside 1.05V as 0.9."""
+    after = [_WORD_AFTER.match(m.string, m.end()) for m in matches]
+    units = [found["word"] if found and is_other_unit(found["word"]) else "" for found in after]
+    if not all(units) or len(set(units)) == 1:
+        return _values(matches)
+    factors = (_PREFIXES.get(unit[:-1], 1.0) for unit in units)
+    return tuple(value * factor for value, factor in zip(_values(matches), factors, strict=True))
 
 
 def _word_before(match: re.Match[str]) -> str:

@@ -32,7 +32,7 @@ _UNITS = {
     "pi": {"pi", "π"},
     "turn": {"turn", "turns", "cycle", "cycles"},
 }
-_PREFIXED = "[kmgtuμµnpfc]?(?:w|v|hz|s|m|a|j|k|pa|bar|ohm|t|wb)"
+_PREFIXED = "[kmgtuμµnpf]?(?:w|v|hz|s|m|a|j|k|pa|bar|ohm|t|wb)|cm"
 _OTHER_UNIT = re.compile(
     rf"{_PREFIXED}|[mv]?v?pp|vrms|dbm?|c|volts?|watts?|amps?|secs?|seconds?|mins?|h|hours?|steps?|"
     "counts?|bits?|lsb|percent|pct|torr|kelvin|celsius|samples|shots|pulses|points|pts|photons"
@@ -173,7 +173,8 @@ def roles(names: Sequence[str]) -> list[str]:
     """For each name "vacuum", "dark" or "signal". Words that all names share tell nothing."""
     found = [_telling_words(name) for name in names]
     shared = set.intersection(*found) if found else set()
-    for ignored in (shared - _VACUUM, shared):
+    # Beside a record of shot noise, what was blocked is something else, such as the seed.
+    for ignored in (shared - _VACUUM, shared, shared | {"blocked"}):
         result = [_role(each - ignored) for each in found]
         if "signal" in result:
             return result

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from homotomo.data.origin import NAMED, STATED, Role
+from homotomo.data.origin import NAMED, SHOWN, STATED, Role
 from homotomo.reading import names
 from homotomo.reading.formats.channel import Record, stacked
 from homotomo.reading.formats.registry import read_records
 from homotomo.reading.formats.table import pick
+from homotomo.reading.meaning.exports import OWN_TABLE, own_tables
 from homotomo.reading.options import ReadOptions, parsed_roles
 from homotomo.reading.sources import Skipped, Source
 from homotomo.support.validation import InputError
@@ -60,6 +61,9 @@ def sorted_records(
     found, stated = Sorted(), parsed_roles(options.roles)
     unused = [f for f in (*files, *vacuum, *dark) if role_stated(stated, f.name) == "unused"]
     found.plan += [Role(file.name, "", "unused", STATED) for file in unused]
+    written = [file for file in own_tables(files) if not role_stated(stated, file.name)]
+    found.plan += [Role(file.name, "", "unused", SHOWN, OWN_TABLE) for file in written]
+    unused += written
     files, vacuum, dark = ([f for f in each if f not in unused] for each in (files, vacuum, dark))
     records = found.opened(files, options)
     given = {"vacuum": vacuum, "dark": dark}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from homotomo.data.origin import Role
 from homotomo.reading.formats.channel import Channel, Record
 from homotomo.reading.formats.table import PREVIEW_COLUMNS, PREVIEW_ROWS, Column, Preview, Table
+from homotomo.reading.meaning.same_detector import Recorded
 from homotomo.reading.meaning.voltage import common_unit
 from homotomo.reading.options import ReadOptions
 from homotomo.reading.raw.channels import (
@@ -21,6 +22,8 @@ from homotomo.reading.sources import errors_naming
 from homotomo.support.doubts import Doubt, as_doubts
 from homotomo.support.text import listed
 
+_GLANCE = 32  # segments and points, which show whether values are a digitiser's codes
+
 
 @dataclass(frozen=True)
 class Gathered:
@@ -29,7 +32,8 @@ class Gathered:
     parts: list[Parts]
     detector: list[Inputs]
     vacuum_name: str
-    vacuum_records: list[str]
+    signal_records: list[Recorded]
+    vacuum_records: list[Recorded]
     files: list[str]
     plan: list[Role]
     notes: list[str]
@@ -44,14 +48,14 @@ def gathered(found: Sorted, options: ReadOptions) -> Gathered:
     parts = [_oriented(record, options) for record in records["signal"]]
     first, wanted = parts[0], len(parts[0].detector)
     references: dict[str, list[Channel]] = {}
-    owners: dict[str, list[str]] = {}
+    owners: dict[str, list[Recorded]] = {}
     for role in ("vacuum", "dark"):
         owned = [] if records[role] else [(p.record, c) for p in parts for c in getattr(p, role)]
         for record in records[role]:
             with errors_naming(record.name):
                 owned += [(record, c) for c in reference_channels(record, first, role, options)]
         references[role] = [_turned(c, options, first.detector[0].shape[1]) for _, c in owned]
-        owners[role] = [record.name for record, _ in owned[::wanted]]
+        owners[role] = [_recorded(*each) for each in owned[::wanted]]
     converted = _to_one_unit([*(each.detector for each in parts), *references.values()])
     detector = [
         Inputs([p.detector[k] for p in parts], *(each[k::wanted] for each in references.values()))
@@ -64,12 +68,18 @@ def gathered(found: Sorted, options: ReadOptions) -> Gathered:
         parts,
         detector,
         listed(vacuum or [f'"{c.name}" in {p.record.name}' for p in parts for c in p.vacuum], 3),
+        [_recorded(each.record, each.detector[0]) for each in parts],
         owners["vacuum"],
         [*(record.file for record in found.signal), *found.files],  # the first names the whole
         [*found.plan, *(line for each in parts for line in each.plan)],
         [*map(str, skipped), *converted],
         [doubt.headed(record.name) for record in every for doubt in as_doubts(record.warnings)],
     )
+
+
+def _recorded(record: Record, channel: Channel) -> Recorded:
+    first = channel.read(slice(0, _GLANCE), slice(0, _GLANCE)).ravel()
+    return Recorded(record.name, channel.name, first, record.scalars)
 
 
 def _to_one_unit(groups: Sequence[list[Channel]]) -> list[str]:

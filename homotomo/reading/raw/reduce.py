@@ -15,6 +15,7 @@ from homotomo.reading.formats.table import Column, ReadError, Table
 from homotomo.reading.meaning.blends import compare_vacuum_records
 from homotomo.reading.meaning.interpret import Reading, interpret
 from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.same_detector import compare_detectors
 from homotomo.reading.options import STEPS, ReadOptions
 from homotomo.reading.raw import diagnostics
 from homotomo.reading.raw.channels import Parts
@@ -178,7 +179,9 @@ def _vacuum_doubts(inputs: Gathered, reduction: Reduction, options: ReadOptions)
     if len(inputs.vacuum_records) > 1:
         each = np.split(reduction.vacuum, np.cumsum(reduction.vacuum_sizes)[:-1])
         finite = (values[_complete([values])] for values in each)
-        compare_vacuum_records(plan, list(zip(inputs.vacuum_records, finite, strict=True)))
+        files = (record.file for record in inputs.vacuum_records)
+        compare_vacuum_records(plan, list(zip(files, finite, strict=True)))
+    compare_detectors(plan, inputs.signal_records, inputs.vacuum_records)
     return plan.warnings
 
 

@@ -198,7 +198,7 @@ def _swing_of(vacuum: Floats, order: int) -> float:
 def _coverage(track: Track) -> tuple[Doubt, ...]:
     what = "mean" if track.wave.order == 1 else "variance"
     found = f"A sweep takes the {what} through only {track.cycles:.1f} of its cycles"
-    wider = Remedy("Scan over at least a whole turn of the phase")
+    wider = Remedy("Scan over at least one and a half turns of the phase")
     if track.cycles < _FEWEST_CYCLES * (1 if track.wave.order == 2 else 0.5):
         raise InputError(
             f"{found}, which a drift would do too. No phases were recovered.", wider, _INVARIANT

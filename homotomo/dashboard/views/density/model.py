@@ -137,7 +137,7 @@ def _report(scene: Scene) -> Html:
         for row in rows:
             row.insert(2, shown(truth.param[row[0]], getattr(truth, row[0]), 0))
     for row in rows:
-        row[0] = model.state.param[row[0]].label.removesuffix(RADIANS).strip()
+        row[0] = str(model.state.param[row[0]].label).removesuffix(RADIANS).strip()
     doubts = (tag("p", doubt.prose, kind=severity_kind(doubt)) for doubt in model.own_doubts)
     target = [hint("This state is now the target.")] * (scene.target == as_target(model))
     remarks = (tag("p", remark) for remark in model.remarks())

@@ -165,7 +165,7 @@ def _one_column_or_two(rows: list[str]) -> Dialect:
     if not all_zero and any(re.search(r",0\d|(^|\s)-0,", row) for row in pairs):
         return Dialect(None, ",")
     many = len(pairs) >= _SURE_OF_NO_FRACTIONS
-    if many or not pairs or any(re.search(r"[^\d\s],", row) for row in rows):
+    if many or not pairs or any(re.search(r"[^\d\s],|^,[^\d\s]", row) for row in rows):
         return Dialect(",", ".")
     raise _mark_in_doubt(pairs[-1], "separate two columns")
 
