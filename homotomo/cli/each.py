@@ -18,14 +18,19 @@ from homotomo.support.strict_json import json_text
 from homotomo.support.text import in_columns
 from homotomo.support.validation import InputError
 from homotomo.workspace.comparison import Comparison, Row
-from homotomo.workspace.grouping import into_runs, uploaded_runs
+from homotomo.workspace.grouping import into_runs, other_than, uploaded_runs, with_stated
 
 Parts = Mapping[str, Sequence[Source]]
 
 _SUFFIXES = (".csv", ".json", ".txt", ".png", ".svg", ".pdf")
 
 
-def run_each(args: argparse.Namespace, records: Parts, fit: Callable[[Parts], Estimate]) -> int:
+def run_each(
+    args: argparse.Namespace,
+    records: Parts,
+    fit: Callable[[Parts], Estimate],
+    efficiency_error: float,
+) -> int:
     """Print and write the table. The status is 1 if any run was refused.
 
     `records` are the files that flags give for every run, such as the vacuum's.
@@ -39,7 +44,7 @@ def run_each(args: argparse.Namespace, records: Parts, fit: Callable[[Parts], Es
         require_no_input(path, inputs)
     for name in tqdm(runs, "Runs", unit="run", file=sys.stderr, leave=False, disable=None):
         try:
-            rows.append(replace(Row.of(fit(runs[name])), name=name))
+            rows.append(replace(Row.of(fit(runs[name]), efficiency_error), name=name))
         except InputError as error:
             rows.append(Row(name, refusal=InputError(error.statement, *error.remedies)))
     comparison = Comparison.of(rows)
@@ -68,14 +73,9 @@ def _runs(paths: Sequence[str], records: Parts) -> tuple[dict[str, Parts], list[
         if Path(path).expanduser().is_dir():
             found = [replace(file, name=f"{name}/{file.name}") for file in found]
         files += [replace(found[0], name=name)] if Path(path).is_file() else found
-    given = {_place(file) for group in records.values() for file in group}
-    files = [file for file in files if _place(file) not in given]
+    files = other_than(files, (file for group in records.values() for file in group))
     runs = uploaded_runs(files) if len(paths) == 1 else into_runs(files)
-    return {name or "run": {**parts, **records} for name, parts in runs.items()}, missing
-
-
-def _place(file: Source) -> object:
-    return file.content.resolve() if isinstance(file.content, Path) else file.content
+    return {name or "run": with_stated(parts, records) for name, parts in runs.items()}, missing
 
 
 def _content(comparison: Comparison, suffix: str) -> bytes:

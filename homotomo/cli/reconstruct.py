@@ -127,12 +127,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _each(args: argparse.Namespace, records: Parts, options: dict[str, Any]) -> int:
-    for name in ("model", "hold", "efficiency_error", "beside", "extent"):
+    for name in ("model", "hold", "beside", "extent"):
         if getattr(args, name):
             raise InputError(f"{flag(name)} is for one run, and does not go with --each.")
     recipe = _recipe(args, [])
     ReadOptions(**options)  # a bad value is refused once, and not for every run
-    return run_each(args, records, lambda parts: recipe.fit(analysis_of(parts, options).data))
+    error = _efficiency_error(args, recipe, 0.0)
+    return run_each(args, records, lambda run: recipe.fit(analysis_of(run, options).data), error)
 
 
 def _recipe(args: argparse.Namespace, saved: list[Recipe]) -> Recipe:

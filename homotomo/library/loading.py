@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from homotomo.data.checks import faults
 from homotomo.data.quadratures import Quadratures
 from homotomo.export.saved import Analysis, saved_among
-from homotomo.reading import ReadOptions, Source, read
+from homotomo.library.own_vacuum import read_checked
+from homotomo.reading import ReadOptions, Source
 from homotomo.reading.formats.registry import sources_at
 from homotomo.reading.raw.arrays import npy_bytes, npz_bytes
 from homotomo.reading.raw.mode import is_mode_name
@@ -123,7 +124,7 @@ def analysis_of(
     given = bool(vacuum or dark or mode) or any(getattr(stated, name) for name in options)
     if saved := saved_among(files, options_given=given):
         return saved
-    return Analysis(read(files, stated, vacuum, dark, _saved_mode(mode), progress).data)
+    return Analysis(read_checked(files, stated, vacuum, dark, _saved_mode(mode), progress).data)
 
 
 def _saved_mode(files: Sequence[Source]) -> Sequence[Source]:

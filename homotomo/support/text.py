@@ -19,6 +19,16 @@ def plus_minus(value: float, error: float) -> str:
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 
+def two_digits(value: float) -> str:
+    """Rounded to two digits, with no exponent for hundreds or thousands: 0.31, 120."""
+    return f"{float(f'{value:.2g}'):g}"
+
+
+def percent(fraction: float) -> str:
+    """A fraction to two digits: "0.31 %", "100 %"."""
+    return f"{two_digits(100 * fraction)} %"
+
+
 def count_of(count: int, noun: str) -> str:
     """Such as "1 row" or "1,200 rows"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"

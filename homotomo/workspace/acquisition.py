@@ -7,7 +7,7 @@ from typing import Any
 
 from homotomo.reading import Source
 from homotomo.support.validation import InputError
-from homotomo.workspace.grouping import RUN_SUFFIXES, into_runs
+from homotomo.workspace.grouping import RUN_SUFFIXES, into_runs, with_stated
 from homotomo.workspace.run import Run
 from homotomo.workspace.watching import Watch
 
@@ -40,7 +40,7 @@ class Acquisition:
         by_path = {source.content: stamp for source, stamp in stamps.items()}
         runs = []
         for name, files in into_runs(list(stamps), join_counted=not self._each).items():
-            files = {**files, **self._records}
+            files = with_stated(files, self._records)
             held = [(s.name, by_path.get(s.content)) for group in files.values() for s in group]
             runs.append(
                 Run(

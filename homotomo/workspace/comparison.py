@@ -74,9 +74,9 @@ class Row:
     refusal: InputError | None = None
 
     @classmethod
-    def of(cls, estimate: Estimate) -> Self:
+    def of(cls, estimate: Estimate, efficiency_error: float = 0.0) -> Self:
         """The row of an estimate that has its `data`, as yet with no name."""
-        table = Tabulation(estimate, intervals=False).finished()
+        table = Tabulation(estimate, intervals=False, efficiency_error=efficiency_error).finished()
         return cls(
             samples=estimate.summary.samples,
             label=estimate.label,

@@ -1,13 +1,15 @@
 """Which files make one run, when several runs are handed in together."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from homotomo.export.saved import SUFFIX
 from homotomo.reading import Source, names
 from homotomo.reading.formats.registry import SUFFIXES
+from homotomo.workspace.pairing import paired
+from homotomo.workspace.quantities import BARE, swept, values_in
 
 RUN_SUFFIXES = (*SUFFIXES, ".zip", SUFFIX)
 
@@ -17,6 +19,10 @@ _ANGLE = re.compile(
     re.I,
 )
 _COUNTER = re.compile(r"(?<![\d.,=])(?<!\dp)\d+$")  # not the decimals of a value
+_BARE_NUMBER = re.compile(r"(?:(?<![^ _-])[-−m])?(?<![\d.,])\d+(?:[.,p]\d+)?(?![^ _-])")
+_FEWEST_ANGLES = 3  # fewer phases give no squeezing, and two round numbers may be anything
+
+_Groups = dict[str, list[Source]]
 
 
 def into_runs(
@@ -25,33 +31,55 @@ def into_runs(
     """The files of each run, by its name and then by their part in it.
 
     Each folder is a run, and so is each loose file, unless names differ only in an angle. With
-    `join_counted`, files that differ in a counter at the end are pieces of one run too.
+    `join_counted`, files that differ in a counter at the end are pieces of one run too. A folder
+    such as `signal/` that stands alone beside the records holds the runs.
 
-    A file or folder named as a vacuum record is no run. It calibrates the run whose name it
-    carries, as `20mW_vacuum.csv` does, or else every run that has no such record of its own.
-    Dark records are shared out likewise.
+    A file or folder named as a vacuum record is no run. It calibrates the runs that its name is
+    `paired` with, or else every run that has no such record of its own. Dark records are shared
+    out likewise.
     """
-    groups: dict[str, list[Source]] = {}
-    for file in files:
-        first, slash, _ = file.name.partition("/")
-        groups.setdefault(first if slash else _run_name(first, join_counted), []).append(file)
+    groups = _grouped(files, join_counted)
     roles = dict(zip(groups, names.roles(list(groups)), strict=True))
     runs = {
         name: within_their_folder(groups[name])[1] for name in groups if roles[name] == "signal"
     }
-    records: dict[tuple[str | None, str], list[Source]] = {}
-    for name, role in roles.items():
-        if role != "signal":
-            carried = (run for run in runs if run and _words(run) <= _words(name))
-            records.setdefault((max(carried, key=len, default=None), role), []).extend(groups[name])
-    found = {}
-    for name, signal in runs.items():
-        found[name] = {"signal": tuple(signal)}
-        for role in ("vacuum", "dark"):
-            common = None if _has_own(signal, role) else records.get((None, role))
-            if record := records.get((name, role), common):
-                found[name][role] = tuple(record)
+    records = {name: groups[name] for name in groups if name not in runs}
+    if len(runs) == 1 and _holds_the_runs(groups[lone := next(iter(runs))], records, join_counted):
+        opened = [*runs[lone], *(file for record in records.values() for file in record)]
+        inner = into_runs(opened, join_counted=join_counted)
+        return {name or lone: parts for name, parts in inner.items()}
+    found = {name: {"signal": tuple(signal)} for name, signal in runs.items()}
+    for role in (role for role in ("vacuum", "dark") if role in roles.values()):
+        entries: _Groups = {}
+        for name in (name for name in records if roles[name] == role):
+            entries |= _entries(name, records[name], join_counted)
+        named, common = paired(list(runs), list(entries))
+        for run, signal in runs.items():
+            if chosen := named[run] or ([] if role in _roles(signal) else common[run]):
+                found[run][role] = tuple(file for name in chosen for file in entries[name])
     return found
+
+
+def with_stated(
+    parts: Mapping[str, tuple[Source, ...]], stated: Mapping[str, Sequence[Source]]
+) -> dict[str, tuple[Source, ...]]:
+    """A run's `parts`, with the records that are `stated` for every run in place of its own.
+
+    Its own vacuum record goes among its other files, so that reading them tells of it.
+    """
+    found = {**parts, **{part: tuple(files) for part, files in stated.items()}}
+    if "vacuum" in stated:
+        signal, own = parts["signal"], other_than(parts.get("vacuum", ()), stated["vacuum"])
+        roles = _roles([*signal, *own])[len(signal) :]
+        # One that passes for the signal there, as vacuum/sqz.csv would, must not be pooled with it.
+        found["signal"] += tuple(f for f, role in zip(own, roles, strict=True) if role == "vacuum")
+    return found
+
+
+def other_than(files: Iterable[Source], others: Iterable[Source]) -> list[Source]:
+    """Those of the `files` that are not among the `others`, under whatever name."""
+    places = set(map(_place, others))
+    return [file for file in files if _place(file) not in places]
 
 
 def uploaded_runs(files: Sequence[Source]) -> dict[str, dict[str, tuple[Source, ...]]]:
@@ -79,17 +107,79 @@ def name_of(files: Sequence[Source]) -> str:
     return (len(runs) == 1 and next(iter(runs))) or f"{stem} and {len(files) - 1} more"
 
 
-def _has_own(files: Sequence[Source], role: str) -> bool:
-    return role in names.roles([str(PurePosixPath(file.name).with_suffix("")) for file in files])
+def _place(file: Source) -> object:
+    return file.content.resolve() if isinstance(file.content, Path) else file.content
 
 
-def _run_name(file: str, join_counted: bool) -> str:
-    stem = PurePosixPath(file).stem
+def _grouped(files: Sequence[Source], join_counted: bool) -> _Groups:
+    """The files of each folder, and the loose ones that belong together."""
+    loose = [PurePosixPath(file.name).stem for file in files if "/" not in file.name]
+    joined = _without_bare_angles([stem for stem in loose if not _ANGLE.search(stem)])
+    groups: _Groups = {}
+    for file in files:
+        first, slash, _ = file.name.partition("/")
+        stem = PurePosixPath(first).stem
+        name = first if slash else joined.get(stem) or _run_name(stem, join_counted)
+        groups.setdefault(name, []).append(file)
+    return groups
+
+
+def _without_bare_angles(stems: Sequence[str]) -> dict[str, str]:
+    """The run of each name such as P5mW_15.
+
+    A number with no unit is an angle only if the reader would take it for one, and if another
+    quantity is what was swept.
+    """
+    series: dict[tuple[str, str], list[str]] = {}
+    for stem in stems:
+        for match in _BARE_NUMBER.finditer(stem):
+            series.setdefault((stem[: match.start()], stem[match.end() :]), []).append(stem)
+    runs = {
+        _tidied(before + after): members
+        for (before, after), members in series.items()
+        if len(members) >= _FEWEST_ANGLES and values_in(before + after).keys() - {BARE}
+    }
+    if len(runs) < 2 or not swept(list(runs)).unit:
+        return {}
+    return {
+        stem: run for run, members in runs.items() if names.give_angles(members) for stem in members
+    }
+
+
+def _holds_the_runs(files: Sequence[Source], records: _Groups, join_counted: bool) -> bool:
+    """Whether these are a folder named only as the signal, or one that a record's mirrors."""
+    folder, inside = within_their_folder(files)
+    entries = list(_grouped(inside, join_counted)) if folder else []
+    if not entries or names.give_angles(entries):
+        return False
+    beside = (_entries(name, record, join_counted) for name, record in records.items())
+    return not names.subject(folder) or (
+        len(entries) > 1 and any(all(paired(entries, list(each)).named.values()) for each in beside)
+    )
+
+
+def _entries(name: str, files: list[Source], join_counted: bool) -> _Groups:
+    """The records in a folder, which may be for different runs. In `vac2/` all are for one."""
+    folder, inside = within_their_folder(files)
+    groups = _grouped(inside, join_counted) if folder else {}
+    if not groups or (values_in(folder) and not swept(list(groups)).unit):
+        return {name: files}
+    return {
+        f"{folder}/{entry}": [replace(file, name=f"{folder}/{file.name}") for file in group]
+        for entry, group in groups.items()
+    }
+
+
+def _roles(files: Sequence[Source]) -> list[str]:
+    return names.roles([str(PurePosixPath(file.name).with_suffix("")) for file in files])
+
+
+def _run_name(stem: str, join_counted: bool) -> str:
     name = _ANGLE.sub("", stem)
     if join_counted:
         name = _COUNTER.sub("", name)
-    return stem if name == stem else re.sub(r"([ _-])[ _-]+", r"\1", name).strip(" _-")
+    return stem if name == stem else _tidied(name)
 
 
-def _words(name: str) -> set[str]:
-    return set(re.split(r"[ _-]+", name.casefold()))
+def _tidied(name: str) -> str:
+    return re.sub(r"([ _-])[ _-]+", r"\1", name).strip(" _-")

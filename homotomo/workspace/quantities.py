@@ -6,6 +6,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from homotomo.reading.names.vocabulary import is_other_unit
+
+BARE = ""
+"""Stands for the unit of numbers that have none, such as counters and dates."""
+
 _PREFIXES = {"p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9}
 _PREFIXED = ("W", "w", "V", "A", "J", "K", "Hz", "s", "m")
 _NUMBER = re.compile(
@@ -40,6 +45,15 @@ def swept(names: Sequence[str]) -> Sweep:
             candidates.append(Sweep(tuple(values), unit))
     best = [sweep for sweep in candidates if sweep.unit] or candidates
     return best[0] if len(best) == 1 else Sweep((None,) * len(names))
+
+
+def values_in(name: str) -> dict[str, tuple[Decimal, ...]]:
+    """The numbers in a name, in order, by their base unit. An unknown word is no unit."""
+    found: dict[str, tuple[Decimal, ...]] = {}
+    for (base, _), (value, power, _) in _numbers(name).items():
+        unit = base if is_other_unit(base) or base.startswith(("%", "°", "deg")) else BARE
+        found[unit] = (*found.get(unit, ()), value.scaleb(power))
+    return found
 
 
 def _numbers(name: str) -> dict[tuple[str, int], tuple[Decimal, int, str]]:

@@ -61,3 +61,58 @@ def test_uncalibrated_runs_give_no_numbers(capsys):
 def test_what_does_not_apply_is_refused(flags, cause, capsys):
     assert main(["reconstruct", "sweep", "--each", *flags.split()]) == 1
     assert cause in capsys.readouterr().err
+
+
+def rows_of(arguments, capsys):
+    assert main(["reconstruct", *arguments.split(), "--each", "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def write_drifting_sweep(signal, vacuum):
+    """Squeezing of 1, 2 and 4 dB, with a gain that changes for the last run."""
+    for power, decibels, gain in ((5, 1, GAIN), (20, 2, GAIN), (100, 4, 1.3 * GAIN)):
+        data = ht.states.NAMED["squeezed"](decibels).sample(6000, power, phases=6)
+        paths = [Path("s", pattern.format(power)) for pattern in (signal, vacuum)]
+        for path in paths:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        np.savez(paths[0], x=gain * data.x, theta=data.theta)
+        np.save(paths[1], gain * ht.states.Vacuum().sample(10_000, power + 1).x)
+
+
+LAYOUTS = [
+    ("{}mW/data.npz", "{}mW/shot.npy"),
+    ("sqz_{}mW.npz", "shot_{}mW.npy"),
+    ("signal/{}mW.npz", "vacuum/{}mW.npy"),
+]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_run_is_calibrated_on_its_own_record(layout, capsys):
+    write_drifting_sweep(*layout)
+    for row, decibels in zip(rows_of("s", capsys), (1, 2, 4), strict=True):
+        assert row["squeezing_db"] == pytest.approx(decibels, abs=3 * row["squeezing_db_error"])
+        assert not row["status"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_stated_record_wins_and_is_doubted_where_the_runs_own_differs(layout, capsys):
+    write_drifting_sweep(*layout)
+    rows = rows_of(f"s --vacuum s/{layout[1].format(5)}", capsys)
+    said = [[d["severity"] for d in r["doubts"] if d["code"] == "own-vacuum-unused"] for r in rows]
+    assert said == [[], ["noted"], ["doubtful"]]
+    assert rows[2]["squeezing_db"] == pytest.approx(4 - 20 * np.log10(1.3), abs=0.5)
+    assert [row["samples"] for row in rows] == [6000] * 3
+
+
+def test_a_stated_variance_is_doubted_likewise(capsys):
+    write_drifting_sweep(*LAYOUTS[0])
+    rows = rows_of(f"s --vacuum-variance {GAIN**2 / 2}", capsys)
+    assert [row["status"] for row in rows] == ["", "", "doubtful"]
+    assert "(without --vacuum-variance" in rows[2]["warnings"][0]
+
+
+def test_the_efficiencys_error_enters_every_total(capsys):
+    flags = "sweep/500uW.npz sweep/vacuum.npy --method maxlik --efficiency 0.8"
+    (sure,), (unsure,) = (rows_of(f"{flags} --efficiency-error {e}", capsys) for e in (0, 0.08))
+    added = np.sqrt(unsure["mean_photons_error"] ** 2 - sure["mean_photons_error"] ** 2)
+    assert added == pytest.approx(sure["mean_photons"] * (0.8 / 0.72 - 1), rel=0.15)

@@ -9,6 +9,14 @@ def sources(names):
     return [Source(name, b"") for name in names.split()]
 
 
+def series(pattern, numbers):
+    return " ".join(pattern.format(power, number) for power in (5, 9) for number in numbers)
+
+
+def singly(names):
+    return dict.fromkeys(names.split(), 1)
+
+
 @pytest.mark.parametrize(
     ("names", "values", "unit"),
     [
@@ -35,6 +43,18 @@ def test_the_swept_quantity(names, values, unit):
         ("20degC.csv 30degC.csv", False, {"20degC": 1, "30degC": 1}),
         ("run1.csv run2.csv", False, {"run1": 1, "run2": 1}),
         ("run1.csv run2.csv 5mW_01.csv 5mW_02.csv", True, {"run": 2, "5mW": 2}),
+        ("A_0.npy A_60.npy A_120.npy", False, {"A_0": 1, "A_60": 1, "A_120": 1}),
+        (series("P{}mW_{}.npy", (0, 22.5, 45, 90, -45)), False, {"P5mW": 5, "P9mW": 5}),
+        (series("{1}_{0}mW_day2.npy", (0, 60, 120)), False, {"5mW_day2": 3, "9mW_day2": 3}),
+        (series("{}mW_{}.npy", (1, 2, 3)), False, singly(series("{}mW_{}", (1, 2, 3)))),
+        (
+            series("{}mW_gain{}.npy", (0, 60, 120)),
+            False,
+            singly(series("{}mW_gain{}", (0, 60, 120))),
+        ),
+        ("signal/5mW.csv signal/9mW.csv", False, {"5mW": 1, "9mW": 1}),
+        ("signal/0.npy signal/60.npy signal/120.npy vacuum/0.npy", False, {"signal": 3}),
+        ("cat/a.csv cat/b.csv vacuum.csv", False, {"cat": 2}),
         ("gain0.5.csv gain0.7.csv", True, {"gain0.5": 1, "gain0.7": 1}),
     ],
 )
@@ -54,6 +74,41 @@ def test_each_run_takes_the_nearest_vacuum_record():
         "15mW": {"signal": ["15mW.csv"], "vacuum": ["vacuum_15mW.csv"]},
         "9mW": {"signal": ["0deg.csv", "vacuum.csv"]},
     }
+
+
+@pytest.mark.parametrize(
+    ("runs", "records", "chosen"),
+    [
+        ("5mW_signal 15mW_signal", "15mW_vacuum 5mW_vacuum", "1 0"),
+        ("sqz_5mW sqz_0p5W", "shot_5mW shot_500mW", "0 1"),
+        ("5mW 15mW 20mW", "shot_noise/5mW shot_noise/15mW shot_noise/spare", "0 1 2"),
+        ("signal/5mW signal/15mW", "vacuum/5mW vacuum/15mW", "0 1"),
+        ("sqz/a sqz/b", "shot/a shot/b", "0 1"),
+        ("1405_sqz_5mW 1406_sqz_9mW", "1406_vacuum_5mW 1407_vacuum_9mW", "0 1"),
+        ("sqz_5mW anti_5mW sqz_9mW", "shot_5mW shot_9mW", "0 0 1"),
+        ("d_-5MHz d_5MHz", "vac_d_-5MHz vac_d_5MHz", "0 1"),
+        ("run1 run2", "vac1 vac2", "0 1"),
+        ("run1/a run2/a", "vac1/2 vac2/1", "0 1"),
+        ("cat_signal fock_signal", "cat_vacuum fock_vacuum", "0 1"),
+        # The names do not say, so the records are pooled, and the reader compares them.
+        ("1405_cat 1410_fock", "1406_vacuum 1411_vacuum", "01 01"),
+        ("1mW 2mW", "vacuum_1 vacuum_2", "01 01"),
+        ("run1 run2", "vacuum_1", "0 0"),
+        ("run1 run2", "vac/1 vac/2 vac/3 vac/4", "0123 0123"),
+        ("5mW 10mW", "shot_LO10mW", "0 0"),
+        ("5mW 10mW", "shot_8mW", "0 0"),
+        # Another run's record is never borrowed.
+        ("sqz_5mW sqz_9mW", "shot_5mW shot_50mW", "0 -"),
+    ],
+)
+def test_records_are_paired_as_far_as_the_names_say(runs, records, chosen):
+    files = [Source(f"{name}.csv", b"") for name in f"{runs} {records}".split()]
+    places = {f"{name}.csv": str(place) for place, name in enumerate(records.split())}
+    found = [
+        "".join(places[file.name] for file in parts.get("vacuum", ())) or "-"
+        for parts in into_runs(files).values()
+    ]
+    assert found == chosen.split()
 
 
 def test_a_run_is_named_after_what_its_files_share():
