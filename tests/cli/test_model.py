@@ -42,3 +42,12 @@ def test_a_remedy_is_worded_as_a_flag():
     model = requested("--model", "thermal").fit(states.Thermal().sample(2000, 0))
     assert model_lines(model)[1].split()[0] == "mean_photons"
     assert "(--hold loss=...)" in " ".join(model_sentences(model))
+
+
+def test_an_error_in_a_note_is_in_degrees_and_hides_no_rival():
+    data = states.NAMED["squeezed"](4, rotation=0.6).sample(30_000, 0, phases=2)
+    lines = model_lines(requested("--model", "squeezed", "--hold", "phase_noise=0").fit(data))
+    (row,) = (line.split() for line in lines if line.split()[0] == "rotation")
+    # The two variances fix the angle to 0.31°, but not its sign.
+    assert row[2:4] == ["±", "0.31°"]
+    assert float(row[-1][:-1]) == pytest.approx(-float(row[1][:-1]), abs=0.1)

@@ -11,7 +11,7 @@ from homotomo.analysis.model.search import RIVAL, Peak, is_discrete, rotation_pe
 from homotomo.data.origin import Origin
 from homotomo.states.parameters import checked, in_radians, is_angle
 from homotomo.support.doubts import Doubt, Remedy, Severity, as_doubts
-from homotomo.support.text import count_of, enumerated
+from homotomo.support.text import count_of, enumerated, two_digits
 
 # The chance that a right model is called wrong.
 _FALSE_ALARM = 1e-3
@@ -70,8 +70,9 @@ class Findings:
             severity = Severity.NOTED if harmless else Severity.DOUBTFUL
             self._doubt("parameters-confounded", found, _hold(name), severity=severity)
             for other in filter(self.has_error, () if harmless else others):
-                each = self.parameters[other]
-                self._leave_open([other], f"± {each.error:.2g} only if {name} is 0")
+                error = self.parameters[other].error
+                shown = _degrees(error) if in_radians(self._declared[other]) else two_digits(error)
+                self._leave_open([other], f"± {shown} only if {name} is 0")
 
     def note_rivals(self, found: Sequence[Peak]) -> None:
         """Other peaks nearly as likely as the best, with other discrete values or rotation."""
@@ -81,13 +82,14 @@ class Findings:
             if others := sorted({values[name] for values in rivals} - {self._values[name]}):
                 few = list(map(str, others))
                 self._ambiguous(name, few if len(few) <= _LISTED else [f"{few[0]} to {few[-1]}"])
-        if not self.has_error("rotation"):
+        error = self._errors.get("rotation", 0.0)  # even if it holds only without loss
+        if not 0 < error < math.inf:
             return
         period = rotation_period(self._likelihood, self._values)
         for values in rivals:
             apart = math.remainder(values["rotation"] - self._values["rotation"], period)
             same_choices = all(values[name] == self._values[name] for name in discrete)
-            if same_choices and abs(apart) > _APART * self.parameters["rotation"].error:
+            if same_choices and abs(apart) > _APART * error:
                 other = math.remainder(values["rotation"], period)
                 self._ambiguous("rotation", [f"{math.degrees(other):.1f}°"])
 
@@ -145,7 +147,8 @@ class Findings:
         return Parameter(checked(name, self._declared[name], value), error)
 
     def _ambiguous(self, name: str, others: Sequence[str]) -> None:
-        self._leave_open([name], f"or {enumerated(others, 'or')}")
+        notes = self.parameters[name].note, f"or {enumerated(others, 'or')}"
+        self._leave_open([name], "; ".join(filter(None, notes)))
         found = (
             f"The data do not decide {name}: with {enumerated(others, 'or')} they are about as "
             "likely. The other parameters and their errors hold only for the value given."
@@ -186,10 +189,14 @@ def inherited(origin: Origin) -> tuple[Doubt, ...]:
         found = (
             "The phases were recovered from the samples, so the rotation has no fixed zero, and "
             "the phase noise includes their error of about "
-            f"{math.degrees(origin.phase_error):.2g}°."
+            f"{_degrees(origin.phase_error)}."
         )
         doubts.append(Doubt("model-phases", found, severity=Severity.NOTED, concerns=MODEL))
     return tuple(doubts)
+
+
+def _degrees(radians: float) -> str:
+    return f"{two_digits(math.degrees(radians))}°"
 
 
 def _root(variance: float, error: float) -> tuple[float, float]:
