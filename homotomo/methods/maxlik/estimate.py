@@ -1,5 +1,6 @@
 """Maximum likelihood: the physical density matrix under which the samples are most probable."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterable
@@ -7,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.linalg import toeplitz
 from scipy.special import erfcinv
 
 from homotomo.data.summary import Summary
@@ -18,7 +20,7 @@ from homotomo.methods.replicas import REPLICAS, Replicas
 from homotomo.support.arrays import Complexes, Floats, frozen
 from homotomo.support.cache import cached_property
 from homotomo.support.doubts import Doubt, Remedy, Severity
-from homotomo.support.text import settings_text
+from homotomo.support.text import percent, settings_text
 from homotomo.support.validation import InputError, positive_number, real_number, whole_number
 
 GAP = 0.01
@@ -38,6 +40,8 @@ _REPLICA_GAP = 0.0015
 _START_GAP = 1.0  # of the fit on the coarse grid, from which that on the fine grid starts
 # Fewer samples leave the maximum flat: at a gap of 0.01, ρ can still be 0.0015 from it.
 _FLAT_SAMPLES = 20_000
+# In phases' worth of samples: the worst-seen mix of harmonics has twice the error of one phase.
+_LEAST_SEEN = 0.25
 _BLOCK = 2**20  # numbers held at a time
 
 
@@ -61,6 +65,24 @@ def chosen_cutoff(summary: Summary, efficiency: float = 1.0) -> int:
     vacuum = float(erfcinv(1 / summary.samples))
     square = (summary.reach**2 - (1 - efficiency) * vacuum**2) / efficiency
     return int(np.clip(math.ceil((square - 1) / 2), _MIN_CHOSEN_CUTOFF, MAX_CHOSEN_CUTOFF))
+
+
+def determined_photons(summary: Summary, most: int) -> int:
+    """The photon number, up to `most`, as far as which the phases determine ρ.
+
+    Up to n photons, n + 1 harmonics e^{2ikθ} must be told apart. Any n + 1 distinct phases do so,
+    but crowded ones only in principle. The least eigenvalue of the harmonics' overlaps, summed over
+    the phases, says how well, and a further phase can only raise it.
+    """
+    phases = summary.phases
+    known = 0 if phases.kind == "fixed" else min(phases.max_order, most)
+    weights = summary.counts.sum(axis=1) / phases.sizes[phases.strata]  # 1 for each setting
+    overlaps = toeplitz(np.exp(2j * np.outer(np.arange(most + 1), phases.angles)) @ weights)
+
+    def is_open(n: int) -> bool:
+        return bool(np.linalg.eigvalsh(overlaps[: n + 1, : n + 1])[0] < _LEAST_SEEN)
+
+    return known + bisect.bisect_left(range(known + 1, most + 1), True, key=is_open)
 
 
 class _Maximum(NamedTuple):
@@ -234,14 +256,15 @@ class MaxLik(Estimate):
                     severity=Severity.NOTED,
                 )
             )
-        beyond = self.rho.diagonal().real[phases.max_order + 1 :].sum()
+        determined = determined_photons(self.summary, self.cutoff)
+        beyond = self.rho.diagonal().real[determined + 1 :].sum()
         if phases.kind != "invariant" and beyond > self._noticeable_weight:
             doubts.append(
                 self.doubt(
                     "rho-undetermined",
                     f"The phases are too few to determine ρ ({phases}): they suffice up to photon "
-                    f"number {phases.max_order}, and {100 * beyond:.2g} % of the fitted state lies "
-                    "above it. Other states may fit as well, which the error bars do not cover.",
+                    f"number {determined}, and {percent(beyond)} of the fitted state lies above "
+                    "it. Other states may fit as well, which the error bars do not cover.",
                     Remedy("Measure at more phases"),
                 )
             )

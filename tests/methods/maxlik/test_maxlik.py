@@ -6,7 +6,7 @@ import qutip
 
 from homotomo import Quadratures, states
 from homotomo.methods.maxlik import solver
-from homotomo.methods.maxlik.estimate import MaxLik
+from homotomo.methods.maxlik.estimate import MaxLik, determined_photons
 from homotomo.support.validation import InputError
 from tests.methods.maxlik.unbinned import Unbinned
 
@@ -101,6 +101,31 @@ def test_too_few_phases_are_reported_only_where_they_matter():
     (warning,) = MaxLik(states.Cat().sample(20_000, seed=0, phases=4).summary).warnings
     assert "too few to determine" in warning
     assert MaxLik(LEANING.sample(20_000, seed=0, phases=6).summary).warnings == ()
+
+
+def determined_by(degrees):
+    data = states.Vacuum().sample(100 * len(degrees), seed=0, phases=np.radians(degrees))
+    return determined_photons(data.summary, 30)
+
+
+@pytest.mark.parametrize(
+    ("degrees", "photons"),
+    [([0], 0), ([0, 90], 1), ([0, 45, 90], 2), ([0, 2, 4], 0), (range(0, 180, 15), 11)],
+)
+def test_well_spread_phases_each_determine_one_more_photon_number(degrees, photons):
+    assert determined_by(degrees) == photons
+
+
+def test_a_further_phase_never_determines_less():
+    degrees = np.random.default_rng(0).permutation(np.arange(0, 180, 10))
+    found = [determined_by(degrees[:count]) for count in range(1, 19)]
+    assert found == sorted(found)
+    assert all(photons < count for count, photons in enumerate(found, 1))
+
+
+def test_a_state_wholly_beyond_the_phases_is_100_percent():
+    fit = MaxLik(states.Coherent(3).sample(3000, seed=0, phases=2).summary)
+    assert "number 1, and 100 % of" in " ".join(fit.warnings)
 
 
 def test_phase_invariant_data_gives_a_diagonal_matrix():
