@@ -184,8 +184,9 @@ class Density:
         purity = change * min(float(np.linalg.norm(own.rho)) ** 2, 1) / efficiency
         lost = (1 / efficiency - 1) * 10 ** (np.nan_to_num(own.moments.squeezing_db) / 10)
         decibels = 10 / math.log(10) * change * (1 + lost)
+        about = "about" if self._linear else "up to about"  # a fit moves less near a pure state
         return (
-            f"The finite vacuum record adds about ±{photons:.2g} to ⟨n⟩, ±{purity:.2g} to the "
+            f"The finite vacuum record adds {about} ±{photons:.2g} to ⟨n⟩, ±{purity:.2g} to the "
             f"purity and ±{decibels:.2g} dB to the squeezing. Only the total errors, in the table "
             "of numbers to quote, include it."
         )

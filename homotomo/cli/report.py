@@ -7,11 +7,11 @@ from typing import Any
 
 from homotomo.analysis.assessment import assess
 from homotomo.analysis.model.result import ModelFit
+from homotomo.analysis.quoting.rows import w00_scale_share
 from homotomo.analysis.quoting.tabulation import Tabulation
 from homotomo.cli.model import model_lines, model_sentences
 from homotomo.cli.progress import progress_bar
 from homotomo.cli.wording import as_flag, wrapped
-from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
 from homotomo.methods.estimate import Estimate
 from homotomo.methods.maxlik.estimate import MaxLik
@@ -39,7 +39,6 @@ class Report:
             while not self.tabulation.advance():
                 progress(self.tabulation.done / self.tabulation.total)
         self.assessment = assess(estimate, efficiency_error=efficiency_error)
-        self.calibration_sigma = calibration_sigma(self.assessment.w00, data.origin.scale_error)
 
     def as_json(self) -> str:
         """One object in strict JSON, with null for a number that is not known."""
@@ -51,7 +50,7 @@ class Report:
             "chosen": self.chosen,
             "w00": found.w00,
             "w00_sigma": found.w00_sigma,
-            "w00_calibration_sigma": self.calibration_sigma,
+            "w00_calibration_sigma": w00_scale_share(self.estimate, self.data.origin.scale_error),
             "w00_interval": self._w00_interval(),
             "minimum": found.minimum,
             "minimum_sigma": found.minimum_sigma,

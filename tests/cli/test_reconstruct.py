@@ -97,6 +97,20 @@ def test_a_vacuum_record_and_negative_phases(text, result):
     assert f"adds ± {found['w00_calibration_sigma']:.2g} to W(0,0)" in text(arguments)
 
 
+@pytest.mark.parametrize("flags", ["", "--shrink", "--efficiency 0.8"])
+def test_a_likelihood_fits_total_error_holds_the_calibrations_share(flags, result):
+    """A pure state is where shrinking would hide an error of the scale."""
+    loss = 0.3 * ("efficiency" in flags)
+    data = ht.states.NAMED["squeezed"](4, loss=loss).sample(12_000, seed=0, phases=12)
+    np.savez("pure.npz", x=data.x, theta=data.theta)
+    np.save("v.npy", ht.states.Vacuum().sample(5001, seed=100).x)
+    arguments = f"pure.npz --vacuum v.npy --method maxlik {flags}"
+    found, (row,) = result(arguments), result(f"{arguments} --each")
+    share = found["w00_calibration_sigma"]
+    assert row["w00_error"] == pytest.approx(np.hypot(found["w00_sigma"], share), rel=0.02)
+    assert 1 / 3 < share / (2 * found["w00"] * 0.01) < 3 / 2  # less at the edge of the states
+
+
 def test_every_kind_of_warning_appears_once(result):
     data = STATE.sample(20_000, seed=0, phases=[0, 0.3, 0.6, 0.9, 3.3, 3.6])
     np.savez("bad.npz", x=np.append(np.nan, data.x[1:] + 0.5), theta_rad=data.theta)

@@ -1,5 +1,6 @@
 """The rows of the table with their total errors: statistics and calibration together."""
 
+import copy
 import math
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from homotomo.analysis.density import Density, Measured
 from homotomo.analysis.minimum import lowest
 from homotomo.analysis.quoting.moments import moment_numbers
 from homotomo.analysis.quoting.table import Quantity
+from homotomo.data.calibration import calibration_sigma
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.methods.estimate import Estimate
@@ -39,11 +41,14 @@ def measured_rows(
     """Each number of `estimate`. A likelihood fit has NaN for errors until its bootstrap is done.
 
     The calibration's share of an error is how far the number moves when the estimate is made again
-    with the scale, the zero and the efficiency each in turn off by one standard error.
+    with the scale, the zero and the efficiency each in turn off by one standard error. For a shrunk
+    state it is that of the plain fit: shrinking would undo so small a change, but not its cause.
     """
     _, q, p = lowest(estimate.on_grid())
     own = _numbers(estimate, target, q, p)
-    others = [_numbers(each, target, q, p) for each in _miscalibrated(estimate, efficiency_error)]
+    plain = _unshrunk(estimate)
+    start = own if plain is estimate else _numbers(plain, target, q, p)
+    others = [_numbers(each, target, q, p) for each in _miscalibrated(plain, efficiency_error)]
     for key, (value, error) in own.items():
         from_moments = estimate.linear and key not in ("w00", "minimum")
         method = method_of(estimate, "Moments of the samples" if from_moments else estimate.title)
@@ -52,7 +57,7 @@ def measured_rows(
                 value, error = math.degrees(value), math.degrees(error)
                 yield Quantity(f"{key}_deg", _NAMES[key], value, method, error, unit="degrees")
             continue
-        shifts = np.array([other.get(key, own[key]).value - value for other in others])
+        shifts = np.array([other.get(key, start[key]).value - start[key].value for other in others])
         total = math.hypot(error, np.linalg.norm(np.nan_to_num(shifts)))
         unsqueezed = key == "squeezing_db" and (value < 0 or value < _SQUEEZED * total)
         unit, opposite = _UNITS.get(key, ("", ""))
@@ -65,6 +70,17 @@ def measured_rows(
             unit=f"at ({q:z.2f}, {p:z.2f})" if key == "minimum" else unit,
             opposite=opposite,
         )
+
+
+def w00_scale_share(estimate: Estimate, scale_error: float) -> float:
+    """What a relative error of the scale adds to the total error of W(0, 0).
+
+    A likelihood fit is made again: it cannot leave the physical states, and may correct for loss.
+    """
+    if estimate.linear or not scale_error:
+        return calibration_sigma(estimate.wigner(0, 0), scale_error)
+    plain = _unshrunk(estimate)
+    return abs(float(_rescaled(plain, scale_error).wigner(0, 0) - plain.wigner(0, 0)))
 
 
 def method_of(estimate: Estimate, title: str) -> str:
@@ -95,11 +111,25 @@ def _miscalibrated(estimate: Estimate, efficiency_error: float) -> Iterator[Esti
         lower = max(estimate.efficiency - efficiency_error, MIN_EFFICIENCY)
         yield METHODS[estimate.method].fit(summary, **estimate.arguments | {"efficiency": lower})
     if data and (error := data.origin.scale_error):
-        x, efficiency = summary.x * (1 + error), summary.efficiency
-        yield estimate.refit(Summary(x, summary.counts, summary.phases, efficiency=efficiency))
+        yield _rescaled(estimate, error)
     if data and (error := data.origin.offset_error):
         # Folding onto half a turn has lost the sign with which an offset enters the summary.
         moved = Quadratures(
             data.x + error, data.theta, phase_invariant=data.phase_invariant, origin=data.origin
         )
         yield estimate.refit(moved.summary)
+
+
+def _rescaled(estimate: Estimate, error: float) -> Estimate:
+    own = estimate.summary
+    x = own.x * (1 + error)
+    return estimate.refit(Summary(x, own.counts, own.phases, efficiency=own.efficiency))
+
+
+def _unshrunk(estimate: Estimate) -> Estimate:
+    """The plain fit behind a shrunk one, with its data. Any other estimate is itself."""
+    if not isinstance(estimate, MaxLik) or estimate.plain is estimate:
+        return estimate
+    plain = copy.copy(estimate.plain)
+    plain.data = estimate.data
+    return plain
