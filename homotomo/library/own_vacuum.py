@@ -7,6 +7,7 @@ from dataclasses import replace
 from homotomo.data.origin import Origin
 from homotomo.data.quadratures import Quadratures
 from homotomo.reading import Reading, ReadOptions, Source, read
+from homotomo.reading.meaning.plan import ANOTHER_GIVEN, VARIANCE_DECLARED
 from homotomo.support.doubts import READING, Doubt, Remedy, Severity
 from homotomo.support.text import percent
 from homotomo.support.validation import InputError
@@ -14,7 +15,7 @@ from homotomo.traces.pieces import Progress
 from homotomo.workspace.grouping import other_than
 
 # The reasons that the reader gives, in a note or in the plan, for leaving a vacuum record out.
-_REASONS = ("another vacuum record was given", "its variance is declared")
+_REASONS = ANOTHER_GIVEN.format("vacuum"), VARIANCE_DECLARED
 _SIGMAS = 4  # two records of one vacuum are further apart than this in 1 run of 8,000
 _SCALE_MATTERS = 0.005  # changes the squeezing by 0.04 dB
 _ZERO_MATTERS = 0.02  # in x: 3 % of the vacuum's standard deviation

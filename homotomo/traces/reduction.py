@@ -8,6 +8,7 @@ import numpy as np
 
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import READING, Doubt, Remedy, Severity
+from homotomo.support.text import percent
 from homotomo.traces.pieces import PIECE, Record, read
 
 # A Gaussian tail puts fewer values on its last level than on the one before. Clipping puts more,
@@ -92,7 +93,7 @@ def clipping(records: Sequence[Record]) -> tuple[Doubt, ...]:
         piled = _piled_at_top(values) + _piled_at_top(-values)
         if piled > _CLIPPED_SHARE * values.size:
             statement = (
-                f"The traces look clipped: {100 * piled / values.size:.2g} % of their points sit "
+                f"The traces look clipped: {percent(piled / values.size)} of their points sit "
                 "at the ends of the digitiser's range. Large quadratures then read too small."
             )
             return (Doubt("traces-clipped", statement, Remedy("Record at a lower gain")),)

@@ -12,10 +12,11 @@ from homotomo.data.checks import DataReport, check, require_calibrated
 from homotomo.data.quadratures import Quadratures
 from homotomo.data.summary import Summary
 from homotomo.export.saved import SUFFIX, Analysis, saved_among
+from homotomo.library.own_vacuum import read_checked
 from homotomo.methods.estimate import default_extent, extent_holding
 from homotomo.methods.registry import METHODS
 from homotomo.methods.series.orders import choose_series
-from homotomo.reading import Preview, ReadError, ReadOptions, Source, read
+from homotomo.reading import Preview, ReadError, ReadOptions, Source
 from homotomo.states import State
 from homotomo.support.cache import MEGABYTE, Cache
 from homotomo.support.text import first_of
@@ -131,7 +132,9 @@ def measure(files: Files, gauge: Path | None = None) -> Measurement:
             data, view, preview = saved.data, _view_of(saved), Preview(plan=saved.data.origin.plan)
         else:
             options = ReadOptions(**files.options)
-            reading = read(files.signal, options, files.vacuum, files.dark, files.mode, progress)
+            reading = read_checked(
+                files.signal, options, files.vacuum, files.dark, files.mode, progress
+            )
             data, preview = reading.data, replace(reading.preview, plan=reading.data.origin.plan)
         require_calibrated(data)
         choose_series(data.summary)  # refuses samples that no method can use

@@ -11,7 +11,7 @@ from homotomo.data.quadratures import Quadratures
 from homotomo.data.steps import find_step
 from homotomo.data.subsets import subsample
 from homotomo.support.doubts import Doubt, Remedy, Severity, as_doubts
-from homotomo.support.text import plus_minus
+from homotomo.support.text import percent, plus_minus
 
 _LARGEST_NOISE = 150.0  # √(A² − B² − C²) is n + 1/2 for a thermal or a Fock state
 _LARGEST_VARIANCE = 1e3  # where the phases do not give that product: far beyond any such state
@@ -147,7 +147,7 @@ def _clipping(data: Quadratures) -> list[Doubt]:
     return [
         Doubt(
             "clipped",
-            f"The signal looks clipped: {piled:,} samples ({100 * piled / x.size:.2g} %) sit at "
+            f"The signal looks clipped: {piled:,} samples ({percent(piled / x.size)}) sit at "
             f"the ends of its range, {x.min():.3g} to {x.max():.3g}. The tails of W are then "
             "wrong.",
             Remedy("Record at a lower gain"),

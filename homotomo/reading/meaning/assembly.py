@@ -12,7 +12,7 @@ from homotomo.data.subsets import chunks
 from homotomo.reading import limits, names
 from homotomo.reading.meaning import blends
 from homotomo.reading.meaning.false_offset import warn_of_false_offset
-from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.plan import VARIANCE_DECLARED, Plan
 from homotomo.reading.meaning.same_detector import Recorded, compare_detectors
 from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.meaning.units import RADIANS_IN
@@ -79,8 +79,8 @@ def _calibration(plan: Plan) -> calibration.Calibration:
                 "Give a vacuum record or the vacuum's variance, not both.",
                 Remedy("Calibrate on the record", drop=("vacuum_variance",)),
             )
-        plan.notes.append(f"Left out the vacuum record {where}, since its variance is declared.")
-        plan.drop_vacuum("its variance is declared")
+        plan.notes.append(f"Left out the vacuum record {where}, since {VARIANCE_DECLARED}.")
+        plan.drop_vacuum(VARIANCE_DECLARED)
     if not plan.vacuum:
         return calibration.from_variance(variance)
     plan.notes.append(

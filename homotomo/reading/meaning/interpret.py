@@ -13,7 +13,7 @@ from homotomo.reading.meaning.assembly import assembled
 from homotomo.reading.meaning.files import decoded as decoded
 from homotomo.reading.meaning.index import find_index
 from homotomo.reading.meaning.phases import add_phases
-from homotomo.reading.meaning.plan import Plan
+from homotomo.reading.meaning.plan import ANOTHER_GIVEN, Plan
 from homotomo.reading.meaning.samples import quoted
 from homotomo.reading.meaning.tables import add_signal, add_vacuum, list_the_rest
 from homotomo.reading.meaning.voltage import common_unit
@@ -88,9 +88,10 @@ def _fill(plan: Plan, tables: list[Table], given: list[Table], skipped: Sequence
 def _add_vacuum(plan: Plan, found: list[Table], given: list[Table]) -> None:
     """A record that is given takes the place of any that is found by its name."""
     if given:
+        reason = ANOTHER_GIVEN.format("vacuum")
         if others := [*(each.place for each in plan.vacuum), *(table.name for table in found)]:
-            plan.notes.append(f"Left out {listed(others)}, since another vacuum record was given.")
-        plan.drop_vacuum("another vacuum record was given")
+            plan.notes.append(f"Left out {listed(others)}, since {reason}.")
+        plan.drop_vacuum(reason)
         found = files.given_vacuum(plan, files.joined(plan, given))
     for table in found:
         before = len(plan.vacuum)

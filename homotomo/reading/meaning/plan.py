@@ -10,6 +10,9 @@ from homotomo.reading.meaning.samples import Samples
 from homotomo.reading.options import ReadOptions, parsed_roles, roles_text
 from homotomo.support.doubts import READING, Doubt, Remedy, Severity
 
+# Why a record among the files is left out.
+ANOTHER_GIVEN, VARIANCE_DECLARED = "another {} record was given", "its variance is declared"
+
 _MOST_LINES = 25_000  # two for each file that may be read, which a saved analysis has room for
 
 

@@ -10,6 +10,7 @@ from homotomo.reading.formats.channel import Record, stacked
 from homotomo.reading.formats.registry import read_records
 from homotomo.reading.formats.table import pick
 from homotomo.reading.meaning.exports import OWN_TABLE, own_tables
+from homotomo.reading.meaning.plan import ANOTHER_GIVEN
 from homotomo.reading.options import ReadOptions, parsed_roles
 from homotomo.reading.sources import Skipped, Source
 from homotomo.support.validation import InputError
@@ -72,7 +73,7 @@ def sorted_records(
         said = role_stated(stated, record.name, record.file, record.label, record.sheet)
         role, detail = said or named, ""
         if given.get(role):
-            role, detail = "unused", f"another {role} record was given"
+            role, detail = "unused", ANOTHER_GIVEN.format(role)
         elif not said and len(records) > 1 and is_mode(record.label.rpartition("/")[2]):
             role, detail = "unused", "weights, which are used only if given as the mode"
         elif sheet and role == "signal" and record.sheet != sheet:
