@@ -113,7 +113,8 @@ def _weights(pulses: Floats) -> Floats:
     otherwise pass for noise wherever an unbalanced detector gives the mean pulse a slope.
     """
     centred = np.diff(pulses, axis=0)
+    peak = centred.var(axis=0).argmax()  # counts as positive, or the state would turn by π
     centred -= centred.mean(axis=1, keepdims=True)
     last = pulses.shape[1] - 1
     weights = linalg.eigh(centred.T @ centred, subset_by_index=(last, last))[1][:, 0]
-    return np.asarray(weights * np.sign(weights[np.abs(weights).argmax()]))
+    return np.asarray(weights * np.sign(weights[peak]))

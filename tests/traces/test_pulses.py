@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from homotomo.support.validation import InputError
 from homotomo.traces import clock, pulses
@@ -40,6 +41,14 @@ def test_every_pulse_is_found_and_keeps_its_quadrature(detector, least):
 def test_a_displacement_survives_the_drifting_baseline():
     found = reduced(pulsed(5000, Light(alpha=1.25), seed=22))
     assert found.values[0].mean() / (2 * found.vacuum.std()) == pytest.approx(1.22, abs=0.05)
+
+
+@pytest.mark.parametrize("decay", [0.3, 0.8, 0.85])
+def test_a_slow_detector_keeps_the_sign_of_a_displacement(decay):
+    made = pulsed(5000, Light(alpha=1.25), seed=23)
+    slow = (lfilter([1], [1, -decay], trace)[None] for trace in (made.trace, made.vacuum))
+    found = reduce_pulses(*([trace] for trace in slow))
+    assert (found.values[0].mean() - found.vacuum.mean()) / (2 * found.vacuum.std()) > 1
 
 
 def test_the_dark_record_gives_the_efficiency_and_changes_no_value():

@@ -13,14 +13,18 @@ from homotomo.support.doubts import Remedy
 from homotomo.support.text import listed
 
 _SAME = 1.01  # settings within this ratio put a variance off by under 0.1 dB
-_CHANNEL = re.compile(r"(?:channel|chan|ch|c|ai)[ _]?(\d{1,2})", re.IGNORECASE)
 # The digitiser's range is in its codes, but no longer in the volts that are made from them.
 _RANGE = re.compile(
     r"\b(y ?(mult|inc|increment|scale)|(vertical|v) ?(scale|gain|range)|(v|volts?) ?(per )?div|"
     r"per (count|code|bit)|lsb|sensitivity)\b|^(scale|scale factor|range)( m?v)?$"
 )
-_GAIN = re.compile(r"\b(gain|(lo|oscillator) power)\b")
-_OF_THE_LIGHT = {"parametric", "opo", "opa", "pump", "seed", "lock", "pid", "loop", "servo"}
+_POWER = re.compile(r"\b(lo|oscillator) power\b")
+# Any other word, as in "piezo gain" or "parametric gain", is of something besides the detector.
+_OF_THE_DETECTOR = {
+    *("gain", "detector", "amplifier", "amp", "preamp", "tia", "transimpedance", "electronic"),
+    *("homodyne", "hd", "bhd", "signal", "rf", "adc", "daq", "scope", "input", "ch", "channel"),
+    *("total", "setting", "d", "b", "db", "v", "a", "k", "ohm"),
+}
 
 
 class Recorded(NamedTuple):
@@ -30,6 +34,11 @@ class Recorded(NamedTuple):
     column: str
     values: Numbers
     settings: Mapping[str, float]
+
+    @property
+    def channel(self) -> int | None:
+        own = names.channel_in(self.column)
+        return names.channel_in(self.file) if own is None else own
 
 
 def compare_detectors(plan: Plan, signal: Sequence[Recorded], vacuum: Sequence[Recorded]) -> None:
@@ -55,18 +64,16 @@ def compare_detectors(plan: Plan, signal: Sequence[Recorded], vacuum: Sequence[R
 
 
 def _compare_channels(plan: Plan, signal: Sequence[Recorded], vacuum: Sequence[Recorded]) -> None:
-    ours = {int(found[1]) for each in signal if (found := _CHANNEL.fullmatch(each.column))}
-    files = {each.file for each in signal}
-    for each in vacuum if len(ours) == 1 else ():
-        found = _CHANNEL.fullmatch(each.column)
-        if found and int(found[1]) not in ours and each.file not in files:
-            plan.doubt(
-                "vacuum-channel",
-                f"The signal is from channel {min(ours)}, but the vacuum record {each.file} from "
-                f"channel {int(found[1])}. Another detector or gain would give a wrong scale.",
-                Remedy("Give a vacuum record of the signal's channel"),
-            )
-            return
+    ours, files = {each.channel for each in signal}, {each.file for each in signal}
+    others = [e for e in vacuum if e.channel not in (*ours, None) and e.file not in files]
+    if others and len(ours) == 1 and None not in ours:
+        plan.doubt(
+            "vacuum-channel",
+            f"The signal is from channel {signal[0].channel}, but the vacuum record "
+            f"{others[0].file} from channel {others[0].channel}. Another detector or gain would "
+            "give a wrong scale.",
+            Remedy("Give a vacuum record of the signal's channel"),
+        )
 
 
 def _gains(each: Recorded) -> dict[str, float]:
@@ -76,12 +83,14 @@ def _gains(each: Recorded) -> dict[str, float]:
         owner, _, name = key.rpartition("/")
         if name.lower().startswith("div"):  # volts/div
             owner, name = "", key
-        words = names.words(name)
-        if (owner and not f"{each.column}/".startswith(f"{owner}/")) or _OF_THE_LIGHT & {*words}:
+        words, channel = names.words(name), names.channel_in(name)
+        if owner and not f"{each.column}/".startswith(f"{owner}/"):
+            continue
+        if channel is not None and each.channel not in (channel, None):
             continue
         if _RANGE.search(" ".join(words)):
             if values.is_whole(values.typical(each.values)):
                 gains[name] = value
-        elif _GAIN.search(" ".join(words)):
+        elif _POWER.search(" ".join(words)) or ("gain" in words and {*words} <= _OF_THE_DETECTOR):
             gains[name] = value
     return gains

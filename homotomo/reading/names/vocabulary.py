@@ -22,6 +22,11 @@ _NO_LIGHT = re.compile(
     rf"(no|without) {_OSCILLATOR}|(?<!signal )(?<!sig )blocked ({_OSCILLATOR}|all|both)"
     r"(?! \d[\d p]* ([muμ]? ?w|deg|°)| on\b| only\b))\b"
 )
+_DARK_NOISE = "(dark|electronics?)( noise)?"
+_NOT_DARK = re.compile(
+    rf"\b(dark port|{_DARK_NOISE} (subtracted|corrected|removed)|"
+    rf"(with|without|incl|including|plus|minus) {_DARK_NOISE})\b"
+)
 _OSCILLATOR_ALONE = re.compile(rf"\b({_OSCILLATOR} ?only|only {_OSCILLATOR})\b")
 _RUN_TOGETHER = re.compile(r"vacuum|shotnoise|(?<![a-z][a-z])(?<=[xqv])(vac|shot|dark)(?![a-z])")
 _CLUTTER = {"notes", "log", "settings", "config", "metadata", "info", "params", "parameters"}
@@ -39,6 +44,12 @@ _OTHER_UNIT = re.compile(
 )
 _VOLTS_IN = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6, "micro": 1e-6}
 _VOLTAGE = re.compile(rf"(?:^|[\s_(\[/])({'|'.join(_VOLTS_IN)})v(?:olts?)?\s*[)\]]?\s*$")
+# A bare C is a LeCroy's only at the start, where its title may follow with no gap.
+_CHANNEL = re.compile(
+    r"(?<![a-z])(?:channel|chan|ch|ai)[ _]?(\d{1,2})(?![a-z\d])|"
+    r"(?:^|(?<=/))c([1-8])(?:(?!\d)|(?=.*\d{5}(?:\.\w+)?$))",
+    re.IGNORECASE,
+)
 _COUNTS = {"count", "counts", "hits", "hist", "histogram", "occurrences", "entries", "frequency"}
 _DENSITY = {"pdf", "pr", "prob", "probability", "density", "marginal", "marginals", "weight"}
 _STATISTIC = {"var", "variance", "variances", "std", "stdev", "db", "dbm", "wigner", "husimi"}
@@ -159,9 +170,15 @@ def unit_in(name: str) -> str | None:
 
 
 def volts_in(heading: str) -> float | None:
-    """The volts in one of a column's units, if its header ends in a unit of voltage."""
+    """The volts in one of a column's units, if its header gives one. V alone is a quantity."""
     found = _VOLTAGE.search(unicodedata.normalize("NFKC", heading).lower())
-    return _VOLTS_IN[found[1]] if found else None
+    return _VOLTS_IN[found[1]] if found and heading.strip().lower() != "v" else None
+
+
+def channel_in(name: str) -> int | None:
+    """The number of the instrument's input that a column or a file is named for."""
+    found = _CHANNEL.search(name)
+    return int(found[1] or found[2]) if found else None
 
 
 def is_other_unit(word: str) -> bool:
@@ -183,7 +200,8 @@ def roles(names: Sequence[str]) -> list[str]:
 
 def _telling_words(name: str) -> set[str]:
     """Its words, with a phrase for which beams were on replaced by the record that this makes."""
-    text = _OSCILLATOR_ALONE.sub("shotnoise", _NO_LIGHT.sub("dark", " ".join(_tokens(name))))
+    text = _NOT_DARK.sub("", " ".join(_tokens(name)))
+    text = _OSCILLATOR_ALONE.sub("shotnoise", _NO_LIGHT.sub("dark", text))
     return set(words(text))
 
 

@@ -131,8 +131,7 @@ def with_single_segments_stacked(records: Sequence[Record]) -> list[Record]:
 def _by_acquisition(records: Sequence[Record]) -> list[list[Record]]:
     groups: dict[object, list[Record]] = {}
     for number, record in enumerate(records):
-        alone = len(record.channels) == 1 and record.channels[0].oriented
-        marked = alone and _CHANNEL.search(record.label)
+        marked = len(record.channels) == 1 and _CHANNEL.search(record.label)
         groups.setdefault(_CHANNEL.sub("", record.label) if marked else number, []).append(record)
     return list(groups.values())
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from homotomo.data.origin import Role
+from homotomo.data.origin import SHOWN, Role
 from homotomo.reading.formats.channel import Channel, Record
 from homotomo.reading.formats.table import PREVIEW_COLUMNS, PREVIEW_ROWS, Column, Preview, Table
 from homotomo.reading.meaning.same_detector import Recorded
@@ -16,11 +16,12 @@ from homotomo.reading.raw.channels import (
     with_phases_split_off,
 )
 from homotomo.reading.raw.files import Sorted, with_single_segments_stacked
-from homotomo.reading.raw.matrices import by_segment, channels_in
+from homotomo.reading.raw.matrices import by_segment, channels_in, edge_of_settings, is_numbered
 from homotomo.reading.raw.steps import Inputs
 from homotomo.reading.sources import errors_naming
-from homotomo.support.doubts import Doubt, as_doubts
+from homotomo.support.doubts import Doubt, Remedy, as_doubts
 from homotomo.support.text import listed
+from homotomo.support.validation import InputError
 
 _GLANCE = 32  # segments and points, which show whether values are a digitiser's codes
 
@@ -54,7 +55,8 @@ def gathered(found: Sorted, options: ReadOptions) -> Gathered:
         for record in records[role]:
             with errors_naming(record.name):
                 owned += [(record, c) for c in reference_channels(record, first, role, options)]
-        references[role] = [_turned(c, options, first.detector[0].shape[1]) for _, c in owned]
+        turned = (_turned(c, options, first.detector[0].shape[1]) for _, c in owned)
+        references[role] = [_unnumbered(channel, options) for channel in turned]
         owners[role] = [_recorded(*each) for each in owned[::wanted]]
     converted = _to_one_unit([*(each.detector for each in parts), *references.values()])
     detector = [
@@ -115,7 +117,23 @@ def _oriented(record: Record, options: ReadOptions) -> Parts:
         parts.detector = [_turned(channel, options) for channel in parts.detector]
         if parts.monitor and parts.monitor.shape == stored != parts.detector[0].shape:
             parts.monitor = parts.monitor.transposed()
+        matrix = parts.detector[0]
+        parts.detector = [_unnumbered(channel, options) for channel in parts.detector]
+        if parts.detector[0] is not matrix:
+            detail = "it numbers or times the segments"
+            parts.plan.append(Role(record.name, "first point", "unused", SHOWN, detail))
+        elif lone and (column := edge_of_settings(matrix)):
+            raise InputError(
+                f"point {column} of each segment is not noise, as its neighbour is.",
+                Remedy("If it is the segment's phase, say so", {"phase_column": str(column)}),
+                Remedy("Otherwise save the segments without it"),
+            )
     return parts
+
+
+def _unnumbered(channel: Channel, options: ReadOptions) -> Channel:
+    has_numbers = options.traces == "segments" and is_numbered(channel)
+    return channel.part(points=slice(1, None)) if has_numbers else channel
 
 
 def _turned(channel: Channel, options: ReadOptions, points: int | None = None) -> Channel:

@@ -32,14 +32,54 @@ def assert_calibrated(data):
         ("phase,CH1,CH2\n", text(VACUUM, 0.3 * OTHER), "CH1"),
         ("", text(VACUUM, 0.3 * OTHER), "2"),
         ("phase,x,aux\n", text(0.3 * OTHER, VACUUM, top="aux,x\n"), None),
+        ("", text(0.3 * OTHER, VACUUM, top="monitor,x\n"), "2"),
         ("phase,x,aux\n", text(VACUUM, 0.3 * OTHER, top="shot,dark\n"), None),
         ("phase,x,aux\n", text(0.3 * OTHER, VACUUM, top="LO off,LO on\n"), None),
     ],
-    ids=["no phases", "swapped", "bare vacuum", "both bare", "by name", "dark", "oscillator"],
+    ids=[
+        "no phases",
+        "swapped",
+        "bare vacuum",
+        "both bare",
+        "by name",
+        "named",
+        "dark",
+        "oscillator",
+    ],
 )
 def test_a_vacuum_record_of_another_layout_gives_the_signal_s_channel(header, vacuum, x_column):
     signal = text(DEGREES, X, AUXILIARY, top=header)
     assert_calibrated(samples(signal, {"v.csv": vacuum}, x_column=x_column))
+
+
+def test_a_name_in_the_vacuum_record_outweighs_a_place():
+    vacuum = {"v.csv": text(VACUUM, 0.3 * OTHER, top="x,monitor\n")}
+    assert_calibrated(samples(text(DEGREES, X), vacuum))
+
+
+@pytest.mark.parametrize("header", ["run1,run2,run3", "vac1,vac2,vac3", "first,again,last"])
+def test_several_acquisitions_of_vacuum_are_pooled(header):
+    signal, options = text(DEGREES, X), {}
+    vacuum = {"v.csv": text(*VACUUM.reshape(3, -1), top=f"{header}\n")}
+    if "first" in header:
+        with pytest.raises(ReadError, match="may be the noise") as refusal:
+            samples(signal, vacuum)
+        options = refusal.value.remedies[-1].values
+    assert_calibrated(samples(signal, vacuum, **options))
+
+
+@pytest.mark.parametrize(
+    "name", ["vacuum_dark_subtracted", "vacuum_dark_port", "shot_noise_with_electronic_noise"]
+)
+def test_a_vacuum_record_may_mention_the_dark(name):
+    data = samples({"run.csv": text(DEGREES, X), f"{name}.csv": text(VACUUM)})
+    assert_calibrated(data)
+    assert codes(data) == []
+
+
+def test_a_column_called_v_names_no_unit():
+    signal = text(DEGREES, X, top="phase,x (mV)\n")
+    assert_calibrated(samples(signal, {"v.csv": text(VACUUM, top="V\n")}))
 
 
 @pytest.mark.parametrize("header", ["CH1,CH2\n", ""])
@@ -68,6 +108,9 @@ def test_a_vacuum_record_of_another_channel_is_doubted(name, found):
         ("gain", False, True),
         ("LO power", False, True),
         ("parametric gain", False, False),
+        ("piezo gain", False, False),
+        ("CH1 gain", False, True),
+        ("CH2 gain", False, False),
         ("Horizontal Scale", True, False),
     ],
 )
@@ -77,9 +120,9 @@ def test_gains_that_the_files_state_are_compared(setting, whole, matters):
         x = np.rint(300 * x) if whole else x
         return text(*rest, x, top=f"# {setting} = {value}\n{header}\n")
 
-    signal = saved(4, "phase,x", DEGREES, X)
-    assert codes(samples(signal, {"v.csv": saved(5, "x", VACUUM)})) == ["gains-differ"] * matters
-    assert codes(samples(signal, {"v.csv": saved(4.01, "x", VACUUM)})) == []
+    signal = saved(4, "phase,CH1", DEGREES, X)
+    assert codes(samples(signal, {"v.csv": saved(5, "CH1", VACUUM)})) == ["gains-differ"] * matters
+    assert codes(samples(signal, {"v.csv": saved(4.01, "CH1", VACUUM)})) == []
 
 
 @pytest.mark.parametrize("odd", ["vacuum", "phase_60", None])
