@@ -69,6 +69,7 @@ class Keeper:
         await self._updater.apply(self._follow_address)
         if LAB.acquisition is None:
             return
+        self._updater.spawn(run_results.prepare())
         moved, loop = asyncio.Event(), asyncio.get_running_loop()
         LAB.listeners.add(listener := partial(loop.call_soon_threadsafe, moved.set))
         try:

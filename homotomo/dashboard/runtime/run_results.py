@@ -36,6 +36,11 @@ def remember(run: Run, measurement: Measurement) -> None:
     _measurements.get(run.key, lambda: measurement)
 
 
+async def prepare() -> None:
+    """Have the worker start and import the reader, which takes longer than reading a small file."""
+    await workers.DATA.in_process(callable, measure)
+
+
 async def measured(run: Run, say: Callable[[str], None]) -> Measurement:
     """The samples of a run. Every failure is an `InputError`."""
 
