@@ -80,7 +80,7 @@ def _has_phases_elsewhere(columns: list[Column], options: ReadOptions) -> bool:
     """Whether a range, the headers or the first row give a phase for each column."""
     first = np.array([column.values[0] for column in columns], dtype=np.float64)
     named = names.phases_in([column.name for column in columns])
-    return bool(options.phase_range or named or _are_phases(first))
+    return bool(options.phase_range or named or are_phases(first))
 
 
 def _may_be_a_setting(x: Numbers) -> bool:
@@ -142,7 +142,7 @@ def _matrix(plan: Plan, table: Table, columns: list[Column]) -> list[Samples]:
     if len({(column.variable, column.values.size) for column in columns}) > 1:
         return []
     first = np.array([column.values[0] for column in columns], dtype=np.float64)
-    if _are_phases(first):
+    if are_phases(first):
         note = f"A matrix of {count:,} phases by {length - 1:,} pulses, each headed by its phase."
         return [_samples(table, c, note, phase=first[k : k + 1]) for k, c in enumerate(columns)]
     if count == 2 and (not options.phase_range or plan.names_give_angles):
@@ -168,7 +168,7 @@ def _matrix(plan: Plan, table: Table, columns: list[Column]) -> list[Samples]:
     return _unphased(table, columns)
 
 
-def _are_phases(first: Numbers) -> bool:
+def are_phases(first: Numbers) -> bool:
     """Whether the first number of each column is its phase. Rising is not enough: means do too."""
     if (
         first.size < 3

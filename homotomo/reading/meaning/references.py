@@ -27,7 +27,7 @@ def not_set_aside(plan: Plan, table: Table) -> list[Column]:
     free = [c for c in table.columns if c is not x and c is not phase]
     # A column called "shot" that counts the pulses is no record of shot noise.
     noisy = [c for c in free if c.name and (not names.is_phase(c.name) or re.search(r"\d", c.name))]
-    noisy = [c for c in noisy if not values.is_blank(c.values) and not counts_time(c)]
+    noisy = [c for c in noisy if not values.is_constant(c.values) and not counts_time(c)]
     unnamed = x is not None or any(not c.name for c in free)
     named = dict(zip(noisy, names.roles([c.name for c in noisy] + [""] * unnamed), strict=False))
     kept = []

@@ -12,7 +12,7 @@ from homotomo.reading.meaning.plan import Plan
 from homotomo.support.doubts import Remedy
 from homotomo.support.text import listed
 
-_SAME = 1.01  # settings within this ratio put a variance off by under 0.1 dB
+_SAME = 1.02  # an oscillator's power wanders by less, which puts a variance off by under 0.1 dB
 # The digitiser's range is in its codes, but no longer in the volts that are made from them.
 _RANGE = re.compile(
     r"\b(y ?(mult|inc|increment|scale)|(vertical|v) ?(scale|gain|range)|(v|volts?) ?(per )?div|"

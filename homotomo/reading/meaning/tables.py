@@ -11,7 +11,7 @@ from homotomo.reading.formats.table import Column, Table, is_called
 from homotomo.reading.meaning import columns, values
 from homotomo.reading.meaning.arrays import flattened, real_part_of
 from homotomo.reading.meaning.histograms import counted_samples
-from homotomo.reading.meaning.per_phase import counts_time
+from homotomo.reading.meaning.per_phase import are_phases, counts_time
 from homotomo.reading.meaning.plan import Plan
 from homotomo.reading.meaning.references import (
     histograms_not_set_aside,
@@ -60,6 +60,7 @@ def add_vacuum(plan: Plan, table: Table) -> None:
             table = flattened(plan, table, ReadOptions())
             found = counted_samples(plan, table)
         if not found:
+            table = _below_numbered_header(table)
             found = [noise_in(table, column) for column in vacuum_columns(plan, table)]
             for each in found if len(table.columns) > 1 else ():
                 plan.assign(table.name, each.column, "vacuum", SHOWN)
@@ -91,6 +92,15 @@ def list_the_rest(plan: Plan, table: Table, role: str) -> list[str]:
         if text.position is None and not plan.role_of(table.name, text.name):
             plan.assign(table.name, text.name, "unused", SHOWN, "text")
     return rest
+
+
+def _below_numbered_header(table: Table) -> Table:
+    """A header of 0, 1, 2 or of phases reads as a row of numbers, but is no noise."""
+    if any(column.name or column.values.size < 2 for column in table.columns):
+        return table
+    if not are_phases(np.array([column.values[0] for column in table.columns])):
+        return table
+    return replace(table, columns=tuple(replace(c, values=c.values[1:]) for c in table.columns))
 
 
 def _kind(column: Column) -> str:

@@ -64,15 +64,14 @@ def _by_name(plan: Plan, table: Table, noisy: list[Column]) -> Column | None:
 
 
 def _by_place(plan: Plan, table: Table, noisy: list[Column]) -> Column | None:
-    """Places are counted among the noisy columns first, since only the signal may have phases."""
+    """Places are counted among the noisy columns, since only the signal may have phases."""
     signal, ours, stated = plan.signal[0].table, _of_signal(plan), plan.options.x_column
     is_bare = not any(column.name for column in noisy)
-    if ours and stated and (is_bare or not ours.name):
+    is_alike = is_bare and len(table.columns) == len(signal.columns)
+    if ours and ((is_bare or not ours.name) if stated else is_alike and not ours.name):
         rivals = [c for c in signal.columns if values.is_noise(c.values)]
         if ours in rivals and len(rivals) == len(noisy):
             return noisy[rivals.index(ours)]
-    if ours and is_bare and not ours.name and len(table.columns) == len(signal.columns):
-        return table.columns[signal.columns.index(ours)]
     with contextlib.suppress(InputError):  # the name of a column of the signal alone
         return columns.stated_column(table, stated, "x_column")
     return None

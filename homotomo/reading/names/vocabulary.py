@@ -47,7 +47,7 @@ _VOLTAGE = re.compile(rf"(?:^|[\s_(\[/])({'|'.join(_VOLTS_IN)})v(?:olts?)?\s*[)\
 # A bare C is a LeCroy's only at the start, where its title may follow with no gap.
 _CHANNEL = re.compile(
     r"(?<![a-z])(?:channel|chan|ch|ai)[ _]?(\d{1,2})(?![a-z\d])|"
-    r"(?:^|(?<=/))c([1-8])(?:(?!\d)|(?=.*\d{5}(?:\.\w+)?$))",
+    r"(?:^|(?<=/))(?-i:C)([1-8])(?:(?!\d)|(?=.*\d{5}(?:\.\w+)?$))",
     re.IGNORECASE,
 )
 _COUNTS = {"count", "counts", "hits", "hist", "histogram", "occurrences", "entries", "frequency"}
@@ -209,4 +209,4 @@ def _role(found: set[str]) -> str:
     if found & _DARK:
         return "dark"
     vacuum = found & (_VACUUM - {"vac", "vacuum"} if found & _SQUEEZED else _VACUUM)
-    return "vacuum" if vacuum and not found & {"var", "variance", "std"} else "signal"
+    return "vacuum" if vacuum and not found & {"var", "variance", "std", "pressure"} else "signal"

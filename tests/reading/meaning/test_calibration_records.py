@@ -52,12 +52,25 @@ def test_a_vacuum_record_of_another_layout_gives_the_signal_s_channel(header, va
     assert_calibrated(samples(signal, {"v.csv": vacuum}, x_column=x_column))
 
 
+def test_two_bare_columns_of_noise_are_not_the_layout_of_phases_and_x():
+    with pytest.raises(ReadError, match="may be the noise"):
+        samples(text(DEGREES, X), {"v.csv": text(VACUUM, 0.7 * OTHER)})
+
+
+@pytest.mark.parametrize(("name", "column"), [("blocked", 0 * X), ("vacuum pressure", 9 + OTHER)])
+def test_a_flag_or_a_gauge_is_no_vacuum_record(name, column):
+    signal = text(DEGREES, X, column, top=f"phase,x,{name}\n")
+    assert_calibrated(samples({"run.csv": signal, "vacuum.csv": text(VACUUM)}))
+
+
 def test_a_name_in_the_vacuum_record_outweighs_a_place():
     vacuum = {"v.csv": text(VACUUM, 0.3 * OTHER, top="x,monitor\n")}
     assert_calibrated(samples(text(DEGREES, X), vacuum))
 
 
-@pytest.mark.parametrize("header", ["run1,run2,run3", "vac1,vac2,vac3", "first,again,last"])
+@pytest.mark.parametrize(
+    "header", ["run1,run2,run3", "0,1,2", "0,45,90", "vac1,vac2,vac3", "first,again,last"]
+)
 def test_several_acquisitions_of_vacuum_are_pooled(header):
     signal, options = text(DEGREES, X), {}
     vacuum = {"v.csv": text(*VACUUM.reshape(3, -1), top=f"{header}\n")}
