@@ -13,7 +13,10 @@ from homotomo.cli.wording import as_flag, wrapped
 from homotomo.export.files import require_writable, write_atomically
 from homotomo.export.plain import one_line
 from homotomo.methods.estimate import Estimate
-from homotomo.reading import Source, sources_at
+from homotomo.reading import Source, names
+from homotomo.reading.formats.registry import SUFFIXES
+from homotomo.reading.meaning.exports import own_tables
+from homotomo.reading.sources import files_at
 from homotomo.support.strict_json import json_text
 from homotomo.support.text import in_columns
 from homotomo.support.validation import InputError
@@ -61,19 +64,22 @@ def _runs(paths: Sequence[str], records: Parts) -> tuple[dict[str, Parts], list[
     """The files of each run, and a row for each path that leads to none."""
     files: list[Source] = []
     missing = []
-    names = [Path(path).expanduser().resolve().name for path in paths]
-    for path, name in zip(paths, names, strict=True):
-        if names.count(name) > 1:
+    called = [Path(path).expanduser().resolve().name for path in paths]
+    for path, name in zip(paths, called, strict=True):
+        if called.count(name) > 1:
             name = " ".join(Path(path).parts).strip("/ ")
         try:
-            found = sources_at(path)
+            found = files_at(path, (*SUFFIXES, ".zip"))
         except InputError as error:
             missing.append(Row(name, refusal=error))
             continue
         if Path(path).expanduser().is_dir():
             found = [replace(file, name=f"{name}/{file.name}") for file in found]
         files += [replace(found[0], name=name)] if Path(path).is_file() else found
-    files = other_than(files, (file for group in records.values() for file in group))
+    # A stated vacuum record that is named as one is no run anyway, and may be some run's own.
+    stated = [file for group in records.values() for file in group]
+    files = other_than(files, (f for f in stated if names.roles([f.name, ""])[0] != "vacuum"))
+    files = other_than(files, own_tables(files))
     runs = uploaded_runs(files) if len(paths) == 1 else into_runs(files)
     return {name or "run": with_stated(parts, records) for name, parts in runs.items()}, missing
 

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Self
 from homotomo.analysis.doubting import doubts
 from homotomo.analysis.quoting.table import UNKNOWN, Quantity
 from homotomo.analysis.quoting.tabulation import Tabulation
-from homotomo.export.about import CONVENTION
+from homotomo.export.about import CONVENTION, written_by
 from homotomo.export.plain import comment_line, one_line, spelt, text_cell
 from homotomo.methods.estimate import Estimate
 from homotomo.support.doubts import Doubt, Severity, Spelling
 from homotomo.support.strict_json import strict
-from homotomo.support.text import settings_text
+from homotomo.support.text import count_of, settings_text
 from homotomo.support.validation import InputError
 from homotomo.workspace.quantities import swept
 
@@ -173,6 +173,7 @@ class Comparison:
         stream = io.StringIO()
         about = (
             CONVENTION,
+            f"Written by {written_by()} from {count_of(len(self.rows), 'run')}.",
             "Errors are total standard errors. squeezing_db > 0 is below shot noise.",
         )
         stream.writelines(f"{comment_line(line)}\n" for line in about)

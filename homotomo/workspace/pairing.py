@@ -12,10 +12,10 @@ _OSCILLATOR_POWER = re.compile(r"(?<![a-z])lo[ _=-]?\d[\d.,p]*[ _]?[muµμ]?w", 
 
 
 class Pairing(NamedTuple):
-    """For each run, the records that are `named` for it, and those that are `common` to any run."""
+    """For each run, the records that are `named` for it, and the `spare` ones if there are none."""
 
     named: dict[str, list[str]]
-    common: dict[str, list[str]]
+    spare: dict[str, list[str]]
 
 
 def paired(runs: Sequence[str], records: Sequence[str]) -> Pairing:
@@ -41,11 +41,14 @@ def paired(runs: Sequence[str], records: Sequence[str]) -> Pairing:
     # Where records are named for their runs, shot_50mW is not for the run at 100 mW.
     by_name = any(named.values())
     left = [record for record in ownerless if not fits[record].alike]
-    common = {
+    # Any record is nearer than none. The reader compares those that it pools.
+    spare = {
         run: [record for record in left if not (by_name and run in fits[record].unlike)]
+        or [record for record in records if run in fits[record].alike]
+        or list(records)
         for run in runs
     }
-    return Pairing(named, common)
+    return Pairing(named, spare)
 
 
 class _Fit(NamedTuple):

@@ -1,4 +1,5 @@
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,18 @@ def test_a_folder_gives_a_sorted_table_and_one_bad_file_stops_nothing(capsys):
     table = pd.read_csv("t.csv", comment="#")
     assert list(table.name) == ["500uW", "'=1mW", "2mW", "3mW"]
     assert list(table.w00[:3]) == pytest.approx([row["w00"] for row in sound], rel=1e-12)
+
+
+def test_a_zip_is_a_run_and_a_dark_record_or_an_earlier_table_is_none(capsys):
+    with zipfile.ZipFile("sweep/2mW.zip", "w") as archive:
+        archive.write("sweep/2mW.npz", "run.npz")
+    for name in ("2mW.npz", "3mW.npz"):
+        Path("sweep", name).unlink()
+    np.save("sweep/dark.npy", 0.1 * GAIN * ht.states.Vacuum().sample(2000, 8).x)
+    for _ in range(2):
+        assert main(["reconstruct", "sweep", "--each", "--json", "--out", "sweep/t.csv"]) == 0
+        rows = json.loads(capsys.readouterr().out)
+        assert {row["name"]: row["mean_photons"] for row in rows} == pytest.approx(PHOTONS, abs=0.2)
 
 
 def test_flags_hold_for_every_run_and_text_names_each_refusal(capsys):

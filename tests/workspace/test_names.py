@@ -55,6 +55,14 @@ def test_the_swept_quantity(names, values, unit):
         ("signal/5mW.csv signal/9mW.csv", False, {"5mW": 1, "9mW": 1}),
         ("signal/0.npy signal/60.npy signal/120.npy vacuum/0.npy", False, {"signal": 3}),
         ("cat/a.csv cat/b.csv vacuum.csv", False, {"cat": 2}),
+        (
+            series("{}mW_{}.npy", ("0deg_0", "90deg_1")),
+            False,
+            {"5mW": 2, "9mW": 2},
+        ),
+        (series("0deg_{1}_{0}.npy", ("a",)), False, {"a_5": 1, "a_9": 1}),
+        (series("hwp{}deg_theta{}deg.npy", (0, 90)), False, {"hwp5deg": 2, "hwp9deg": 2}),
+        ("cat/pz_1V.csv cat/pz_2V.csv fock.csv", False, {"cat": 2, "fock": 1}),
         ("gain0.5.csv gain0.7.csv", True, {"gain0.5": 1, "gain0.7": 1}),
     ],
 )
@@ -97,18 +105,30 @@ def test_each_run_takes_the_nearest_vacuum_record():
         ("run1 run2", "vac/1 vac/2 vac/3 vac/4", "0123 0123"),
         ("5mW 10mW", "shot_LO10mW", "0 0"),
         ("5mW 10mW", "shot_8mW", "0 0"),
-        # Another run's record is never borrowed.
-        ("sqz_5mW sqz_9mW", "shot_5mW shot_50mW", "0 -"),
+        # No run is left uncalibrated beside a record.
+        ("sqz_5mW sqz_9mW", "shot_5mW shot_50mW", "0 01"),
+        ("pump_0mW pump_5mW", "shot_pump_0mW", "0 0"),
+        ("a_5mW_1 a_5mW_2 a_9mW_1", "shot_5mW_1 shot_9mW_1", "0 0 1"),
+        ("5mW 9mW", "calibration/shot", "0 0"),
     ],
 )
 def test_records_are_paired_as_far_as_the_names_say(runs, records, chosen):
-    files = [Source(f"{name}.csv", b"") for name in f"{runs} {records}".split()]
-    places = {f"{name}.csv": str(place) for place, name in enumerate(records.split())}
+    files = [Source(f"{name}.csv", name.encode()) for name in f"{runs} {records}".split()]
+    places = {name: str(place) for place, name in enumerate(records.split())}
     found = [
-        "".join(places[file.name] for file in parts.get("vacuum", ())) or "-"
+        "".join(places[file.content.decode()] for file in parts.get("vacuum", ())) or "-"
         for parts in into_runs(files).values()
     ]
     assert found == chosen.split()
+
+
+def test_each_day_s_folder_holds_runs_on_its_own_vacuum():
+    given = "mon/5mW.csv mon/9mW.csv mon/shot_a.csv tue/20mW.csv tue/40mW.csv shot_b.csv"
+    found = {name: parts["vacuum"][0].name for name, parts in into_runs(sources(given)).items()}
+    assert found == {
+        **dict.fromkeys(["mon 5mW", "mon 9mW"], "shot_a.csv"),
+        **dict.fromkeys(["tue 20mW", "tue 40mW"], "shot_b.csv"),
+    }
 
 
 def test_a_run_is_named_after_what_its_files_share():

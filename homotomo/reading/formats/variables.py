@@ -19,6 +19,7 @@ from homotomo.support.text import listed
 
 _MOST_TEXT_BYTES = 100_000_000  # a label for each of a few million samples
 _MOST_REASONS = 3  # given in a refusal
+_ANGLE = re.compile(r"([-+]?\d{1,9}(?:\.\d+)?) ?(deg|degrees|°|rad)")
 _HEADER = re.compile(r"(^|/)(col(umn)?s?_?(names|headers|labels)?|headers?|fields)$", re.I)
 
 _Value = TypeVar("_Value")
@@ -116,7 +117,9 @@ class Variables:
             (cell.decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell)).strip()
             for cell in text.cells
         )
-        if array.size == 1:
+        if array.size == 1 and (angle := _ANGLE.fullmatch(cells[0])):
+            self.scalars[f"{name} ({angle[2]})"] = float(angle[1])
+        elif array.size == 1:
             self.metadata[name] = cells[0]
         else:
             self.texts.append(replace(text, cells=cells))

@@ -48,6 +48,8 @@ def find_index(plan: Plan, tables: Sequence[Table]) -> Index | None:
         rows, keys = _by_name(plan, table, others) or _by_number(table, others) or ({}, None)
         rows = rows or _in_order(plan, table, others)
         if rows and (column := _phases(plan, table, keys)):
+            if keys:
+                _warn_of_spare_numbers(plan, table, keys, set(rows.values()))
             plan.assign(table.name, "", "index", SHOWN, "it lists the other files")
             evidence = NAMED if _is_named(column.heading or table.label) else SHOWN
             plan.assign(table.name, key_of(table, column), "phases", evidence)
@@ -124,6 +126,18 @@ def _by_number(table: Table, others: Sequence[Table]) -> tuple[dict[str, int], C
             if set(field.values) <= known.keys() and len(set(field.values)) == len(signal):
                 return {o.name: known[n] for o, n in zip(signal, field.values, strict=True)}, column
     return None
+
+
+def _warn_of_spare_numbers(plan: Plan, table: Table, keys: Column, matched: set[int]) -> None:
+    if spare := [number for row, number in enumerate(keys.values.tolist()) if row not in matched]:
+        listing = listed([f"{number:g}" for number in spare], 4)
+        shifted = " If its rows count from 0 and the files from 1, every phase is wrong."
+        plan.doubt(
+            "listed-file-missing",
+            f"{table.name} lists {listing}, but no file has that number.{shifted * (0 in spare)}",
+            *[Remedy("List each file's name beside its phase")] * (0 in spare),
+            severity=Severity.DOUBTFUL if 0 in spare else Severity.NOTED,
+        )
 
 
 def _in_order(plan: Plan, table: Table, others: list[Table]) -> dict[str, int]:

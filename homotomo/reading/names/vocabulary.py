@@ -106,6 +106,11 @@ def is_clock(name: str) -> bool:
     return bool(set(found) & _CLOCK) and not is_phase(name) and not is_quadrature(name)
 
 
+def is_time(name: str) -> bool:
+    """Whether it names a time."""
+    return is_clock(name) and bool(set(_leaf_words(name)) & {"t", "time", "times", *_TIME_UNITS})
+
+
 def is_drive(name: str) -> bool:
     """Whether it names the voltage that scans the phase."""
     return is_clock(name) and bool(set(_leaf_words(name)) & _DRIVE)

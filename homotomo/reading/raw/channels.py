@@ -1,5 +1,6 @@
 """Which channel of a record is the detector's, and what the others are."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -19,6 +20,7 @@ from homotomo.support.validation import InputError
 _MONITORS = {"monitor", "ramp", "piezo", "pzt", "fringe", "fringes", "drive"}
 _TRACES = {"trace", "traces", "segments", "waveform", "waveforms"}
 _PAIRS = ({"i", "x", "re", "real", "q"}, {"q", "p", "y", "im", "imag"})
+_REFERENCES = "vacuum", "dark"
 _GLANCE = 1 << 16
 # Over a fiftieth of a record a detector's noise changes as much as it ever does. Over a five
 # thousandth a ramp or a fringe changes by far less than this share of its variance.
@@ -54,7 +56,7 @@ def signal_parts(record: Record, options: ReadOptions) -> Parts:
     if len(parts.detector) != 1 + options.heterodyne:
         raise _unclear(channels, channels, options)
     parts.numbers = [channels.index(channel) for channel in parts.detector]
-    parts.vacuum, parts.dark = of.get("vacuum", []), of.get("dark", [])
+    parts.vacuum, parts.dark = (_in_order_of(parts.detector, of.get(r, [])) for r in _REFERENCES)
     parts.monitor = next(iter(of.get("monitor", [])), None)
     parts.phases = next(iter(of.get("phases", [])), None)
     used = [*parts.detector, *parts.vacuum, *parts.dark, parts.monitor, parts.phases]
@@ -72,7 +74,7 @@ def reference_channels(
     channels, wanted = channels_in(record, options), len(like.detector)
     roles = names.roles([channel.name for channel in channels])
     if len(own := [c for c, r in zip(channels, roles, strict=True) if r == role]) == wanted:
-        return own
+        return _in_order_of(like.detector, own)
     if [c.name for c in channels] == [c.name for c in channels_in(like.record, options)]:
         return [channels[number] for number in like.numbers]
     by_name = {channel.name: channel for channel in channels if channel.name}
@@ -80,6 +82,22 @@ def reference_channels(
         return [by_name[channel.name] for channel in like.detector]
     left = [channel for channel in channels if channel not in _named(channels, options)]
     return list(_detector(left, channels, options))
+
+
+def _in_order_of(detector: Sequence[Channel], references: list[Channel]) -> list[Channel]:
+    """A pair of records of noise, each in the place of the detector's channel that it is of."""
+    if not len(detector) == len(references) == 2:
+        return references
+
+    def likeness(order: list[Channel]) -> int:
+        return sum(len(_marks(a) & _marks(b)) for a, b in zip(detector, order, strict=True))
+
+    straight = _pair(references) or references
+    return max(straight, straight[::-1], key=likeness)
+
+
+def _marks(channel: Channel) -> set[str]:
+    return {*names.words(channel.name), *re.findall(r"\d+", channel.name)}
 
 
 def _picked(channels: Sequence[Channel], wanted: str, several: bool) -> list[Channel]:

@@ -1,9 +1,11 @@
 """The detector's channels from every record, the right way round and ready to be reduced."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from homotomo.data.origin import SHOWN, Role
+from homotomo.reading import names
 from homotomo.reading.formats.channel import Channel, Record
 from homotomo.reading.formats.table import PREVIEW_COLUMNS, PREVIEW_ROWS, Column, Preview, Table
 from homotomo.reading.meaning.same_detector import Recorded
@@ -16,13 +18,21 @@ from homotomo.reading.raw.channels import (
     with_phases_split_off,
 )
 from homotomo.reading.raw.files import Sorted, with_single_segments_stacked
-from homotomo.reading.raw.matrices import by_segment, channels_in, edge_of_settings, is_numbered
+from homotomo.reading.raw.matrices import (
+    AXIS_POINTS,
+    by_segment,
+    channels_in,
+    edge_of_settings,
+    is_axis,
+    is_numbered,
+)
 from homotomo.reading.raw.steps import Inputs
 from homotomo.reading.sources import errors_naming
 from homotomo.support.doubts import Doubt, Remedy, as_doubts
 from homotomo.support.text import listed
 from homotomo.support.validation import InputError
 
+_SAME_STEP = 0.01  # times are printed to a few digits
 _GLANCE = 32  # segments and points, which show whether values are a digitiser's codes
 
 
@@ -44,6 +54,8 @@ class Gathered:
 def gathered(found: Sorted, options: ReadOptions) -> Gathered:
     """Pick and orient the channels of the sorted records."""
     records = {role: getattr(found, role) for role in ("signal", "vacuum", "dark")}
+    if options.traces:
+        _require_one_clock([record for each in records.values() for record in each])
     if options.traces == "segments" and not options.window:
         records = {role: with_single_segments_stacked(each) for role, each in records.items()}
     parts = [_oriented(record, options) for record in records["signal"]]
@@ -77,6 +89,22 @@ def gathered(found: Sorted, options: ReadOptions) -> Gathered:
         [*map(str, skipped), *converted],
         [doubt.headed(record.name) for record in every for doubt in as_doubts(record.warnings)],
     )
+
+
+def _require_one_clock(records: Sequence[Record]) -> None:
+    """A plain table gives its sample rate only as a column of times, in whatever unit."""
+    first: dict[str, tuple[float, Record]] = {}
+    for record in records:
+        for axis in (c for c in record.channels if names.is_time(c.name) and is_axis(c)):
+            times = axis.read(slice(0, 1), slice(0, AXIS_POINTS))[0]
+            step = (times[-1] - times[0]) / (times.size - 1)
+            known, other = first.setdefault(axis.heading, (step, record))
+            if not math.isclose(step, known, rel_tol=_SAME_STEP):
+                raise InputError(
+                    f'"{axis.heading}" moves in steps of {known:.4g} in {other.name}, and of '
+                    f"{step:.4g} in {record.name}. Records at different rates cannot calibrate "
+                    "one another."
+                )
 
 
 def _recorded(record: Record, channel: Channel) -> Recorded:

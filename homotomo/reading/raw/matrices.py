@@ -15,7 +15,7 @@ _MOST_CHANNELS = 8  # a matrix with no more columns than this holds channels, an
 _MOST_BESIDE_SEGMENTS = 3  # time, signal and monitor, when segments are stored end to end
 _CORNER = 256
 _DRAWN = 1000  # segments, spread over the record, whose first and last points are looked at
-_AXIS_POINTS, _AXIS_JITTER = 64, 0.2  # the latter of a step, for times printed to a few digits
+AXIS_POINTS, _AXIS_JITTER = 64, 0.2  # the latter of a step, for times printed to a few digits
 _NO_CHANCE = 12  # so many values of noise rise in order once in 12! = 5 × 10⁸ tries
 _SMOOTHER = 0.1  # the difference in neighbours' correlation that shows which axis is time
 
@@ -24,8 +24,9 @@ def channels_in(record: Record, options: ReadOptions) -> list[Channel]:
     """The record's channels, with a narrow matrix split and many like columns made one matrix."""
     most = _MOST_BESIDE_SEGMENTS if options.traces == "segments" else _MOST_CHANNELS
     channels = []
+    phased = {c.size for c in record.channels if options.traces and names.is_phase(c.name)}
     for channel in record.channels:
-        if channel.oriented or not 1 < min(channel.shape) <= most:
+        if channel.oriented or not 1 < min(channel.shape) <= most or min(channel.shape) in phased:
             channels.append(channel)
             continue
         rows = channel if channel.shape[0] < channel.shape[1] else channel.transposed()
@@ -60,13 +61,13 @@ def by_segment(channel: Channel, layout: str | None, points: int | None = None) 
 
 def is_axis(channel: Channel) -> bool:
     """Whether it starts by rising in equal steps, as times and counts do."""
-    steps = np.diff(channel.read(slice(0, 1), slice(0, _AXIS_POINTS))[0])
+    steps = np.diff(channel.read(slice(0, 1), slice(0, AXIS_POINTS))[0])
     return bool(steps.size > 2 and steps.min() > 0 and np.ptp(steps) < _AXIS_JITTER * steps.min())
 
 
 def is_numbered(segments: Channel) -> bool:
     """Whether the first point of each segment is its number or its time, and so only rises."""
-    first = segments.read(slice(0, _AXIS_POINTS), slice(0, 1))[:, 0]
+    first = segments.read(slice(0, AXIS_POINTS), slice(0, 1))[:, 0]
     return not segments.oriented and first.size >= _NO_CHANCE and bool((np.diff(first) > 0).all())
 
 

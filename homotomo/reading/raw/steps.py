@@ -98,6 +98,9 @@ def beside_values(
         row, within = np.divmod(times + 0.5, companion.shape[1])
         traces = traces_of([_Sliced(companion)])
         return joined([trace.at(within[row == trace.row] - 0.5) for trace in traces])
+    if times is not None and companion.size == detector.shape[0] > 1:  # one for each trace
+        rows = np.clip((times + 0.5) // detector.shape[1], 0, companion.size - 1)
+        return np.asarray(companion.read().ravel()[rows.astype(np.intp)])
     if companion.shape == detector.shape:
         return companion.read().ravel()
     if (

@@ -1,5 +1,8 @@
 """Names, columns and files that look like one thing and are another."""
 
+import io
+
+import h5py
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
@@ -101,3 +104,18 @@ def test_samples_exported_from_elsewhere_are_pooled(tmp_path):
     (tmp_path / "own.csv").write_text(text(TURN, measure(TURN, 1), top="theta,x\n"))
     ht.save(tmp_path / "old.csv", samples(text(TURN, measure(TURN))), table="samples")
     assert len(ht.load(tmp_path)) == 2 * TURN.size
+
+
+@pytest.mark.parametrize(("first", "severity"), [(0, "doubtful"), (1, "noted")])
+def test_an_index_with_a_number_that_no_file_has_says_so(first, severity):
+    files = {f"acq{k + 1}.npy": npy(MATRIX[k]) for k in range(5)}
+    files["index.csv"] = text(range(first, first + 6), SETTINGS, top="run,phase\n")
+    found = {doubt.code: doubt.severity for doubt in samples(files).origin.warnings}
+    assert found["listed-file-missing"] == severity
+
+
+def test_an_attribute_may_give_the_phase_with_its_unit():
+    with h5py.File(stream := io.BytesIO(), "w") as file:
+        for name, degrees, x in zip("fedcba", SETTINGS, MATRIX, strict=True):
+            file.create_dataset(f"{name}_run/x", data=x).parent.attrs["phase"] = f"{degrees} deg"
+    assert_holds(samples({"run.h5": stream.getvalue()}), MATRIX, MATRIX_THETA)
