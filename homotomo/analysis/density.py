@@ -154,6 +154,10 @@ class Density:
             notes=tuple(notes),
         )
 
+    def negative_volume_of(self, other: Estimate) -> float:
+        """That of a like estimate, over this one's regions, which take a bootstrap to find."""
+        return self._volume(other.wigner(self._grid.q, self._grid.p[:, None]))
+
     def _notes(self) -> list[str]:
         notes, trace = [], float(self.rho.trace().real)
         if not self.positive:

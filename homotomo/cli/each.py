@@ -78,7 +78,8 @@ def _runs(paths: Sequence[str], records: Parts) -> tuple[dict[str, Parts], list[
         files += [replace(found[0], name=name)] if Path(path).is_file() else found
     # A stated vacuum record that is named as one is no run anyway, and may be some run's own.
     stated = [file for group in records.values() for file in group]
-    files = other_than(files, (f for f in stated if names.roles([f.name, ""])[0] != "vacuum"))
+    others = set(other_than(files, stated))
+    files = [f for f in files if f in others or names.roles([f.name, ""])[0] == "vacuum"]
     files = other_than(files, own_tables(files))
     runs = uploaded_runs(files) if len(paths) == 1 else into_runs(files)
     return {name or "run": with_stated(parts, records) for name, parts in runs.items()}, missing

@@ -33,6 +33,7 @@ from homotomo.dashboard.widgets.actions import Actions, tab_strip
 from homotomo.dashboard.widgets.components import Bridge
 from homotomo.dashboard.widgets.markup import tag
 from homotomo.dashboard.widgets.theme import THEME, frame_style
+from homotomo.workspace.acquisition import WATCHED
 
 _VIEWS: dict[Tab, Callable[[Store, Updater], View]] = {
     tab: pkgutil.resolve_name(f"homotomo.dashboard.views.{tab.view}") for tab in TABS
@@ -130,7 +131,8 @@ class Dashboard:
     def _parts(self, scene: Scene | None) -> Iterator[Part]:
         values = scene.values if scene else self.store.values()
         tab = TAB_OF[values["tab"]]
-        problems = self.store.problems + self.store.failures
+        store = self.store
+        problems = tuple(dict.fromkeys(store.standing_refusal + store.problems)) + store.failures
         empty = self._why_empty() if not scene and tab.needs_samples else ""
         yield direct("problems", (problems, empty), self._show_problems)
         address = urlencode(address_query(values)), values["returns"]
@@ -148,7 +150,9 @@ class Dashboard:
         store = self.store
         if store.problems:
             return _UNREAD if store.files.signal else _NO_DATA
-        opening = store.settings.run not in ("", store.files.id)
+        wanted = store.settings.run
+        exists = store.runs.get(wanted) or wanted.startswith(WATCHED)
+        opening = wanted != store.files.id and exists
         return _OPENING if opening or store.files.signal else _NO_DATA
 
     def _show_problems(self, shown: tuple[tuple[str, ...], str]) -> None:

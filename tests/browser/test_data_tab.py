@@ -41,6 +41,26 @@ def test_a_measurement_is_completed_and_corrected_on_the_data_tab(visit, tmp_pat
     visitor.sees("Calibrated on 9,000 vacuum samples")
 
 
+def test_an_earlier_measurement_is_marked_as_such_and_keeps_its_own_remedy(visit, tmp_path):
+    data = ht.states.Coherent(1 + 0.5j).sample(6000, seed=1, phases=12)
+    np.savez(first := tmp_path / "first.npz", theta=data.theta, x=data.x + 0.4)
+    np.savez(second := tmp_path / "second.npz", theta=data.theta, a=data.x, b=data.x[::-1])
+
+    visitor = visit("tab=data")
+    visitor.upload("Drop your files here", first)
+    visitor.sees("constant offset of")
+    visitor.upload("Upload files", second)
+    visitor.sees("still show the earlier measurement")
+    visitor.open_tab("Explore")
+    visitor.type("Radial order", 13)
+    visitor.sees("M=13")
+    visitor.sees("still show the earlier measurement")
+    visitor.press("Subtract it")
+    visitor.misses("still show the earlier measurement")
+    visitor.open_tab("Data")
+    visitor.sees("Removed a constant offset")
+
+
 def test_one_click_takes_the_step_that_a_refusal_offers(visit):
     visitor = visit("tab=data")
     visitor.press("A scan beside its piezo")

@@ -89,6 +89,14 @@ def test_a_sweep_outlasts_a_killed_server_and_is_fitted_and_exported(visit, swee
         visitor.page.goto("about:blank")
 
 
+def test_the_table_counts_the_error_of_the_efficiency(visit, sweep):
+    estimate = ht.maxlik(ht.load(sweep[0]), efficiency=0.8)
+    photons = ht.assess(estimate, efficiency_error=0.05).table().get("mean_photons")
+    visitor = visit("tab=runs&maxlik=true&matrix=maxlik&efficiency=0.8&efficiency_error=0.05")
+    visitor.upload("Upload files as runs", sweep[0])
+    visitor.sees(plus_minus(photons.value, photons.error))
+
+
 def test_a_run_is_its_owner_s_until_its_link_is_shared(visit, sweep):
     owner = visit("source=measured")
     owner.upload("Upload files", sweep[0])

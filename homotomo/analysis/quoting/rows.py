@@ -48,7 +48,14 @@ def measured_rows(
     own = _numbers(estimate, target, q, p)
     plain = _unshrunk(estimate)
     start = own if plain is estimate else _numbers(plain, target, q, p)
-    others = [_numbers(each, target, q, p) for each in _miscalibrated(plain, efficiency_error)]
+    refits = list(_miscalibrated(plain, efficiency_error))
+    others = [_numbers(each, target, q, p) for each in refits]
+    if refits and "negative_volume" in own and not math.isnan(own["negative_volume"].value):
+        density = Density(estimate)
+        start, *others = (
+            numbers | {"negative_volume": Measured(density.negative_volume_of(each), math.nan)}
+            for each, numbers in zip([plain, *refits], [start, *others], strict=True)
+        )
     for key, (value, error) in own.items():
         from_moments = estimate.linear and key not in ("w00", "minimum")
         method = method_of(estimate, "Moments of the samples" if from_moments else estimate.title)

@@ -15,6 +15,7 @@ from homotomo.methods.series.estimate import MAX_L, MAX_M, MAX_N, MIN_L
 from homotomo.states import NAMED, State
 
 ORDERS = ("L", "N", "M", "kc")
+NEW_MEASUREMENT = {"source": "measured", "automatic": ORDERS, "cutoff": 0}
 TARGET = "target"
 MAPS = (TARGET, *METHODS)
 MOST_PRESENTED = 2  # more maps than this are too small to see from the back of a room

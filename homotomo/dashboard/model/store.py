@@ -15,6 +15,7 @@ from homotomo.methods.backprojection.cutoff import cutoff_curve
 from homotomo.methods.series.orders import choose_series
 from homotomo.reading import Preview
 from homotomo.states import State
+from homotomo.support.doubts import Doubt
 
 _MANY_SAMPLES = 500_000  # drawing more would hold up the threads that serve sliders
 FIRST_SAMPLES = 100
@@ -48,6 +49,7 @@ class Store(param.Parameterized):
         self.held = Held()
         self.runs = VisitorRuns(visitor)
         self.served: tuple[Files, Measurement] | None = None
+        self._refused: tuple[Files, Doubt] | None = None
         self._fitted: tuple[str, State] | None = None
         self.param.watch(self._frame_new_measurement, "measurement")
         self.param.watch(self._follow_served, "measurement")
@@ -58,6 +60,19 @@ class Store(param.Parameterized):
         files, measurement = self.served or (Files(), None)
         preview = measurement.preview if measurement else Preview()
         self.param.update(files=files, read_from=files, measurement=measurement, preview=preview)
+
+    def refuse_files(self, refusal: Doubt, preview: Preview) -> None:
+        """Say why `files` could not be read."""
+        self._refused = self.files, refusal
+        self.param.update(preview=preview, problems=(refusal,))
+
+    @property
+    def standing_refusal(self) -> tuple[Doubt, ...]:
+        """That refusal, for as long as an earlier measurement stands in for those files."""
+        stands_in = self.measurement is not None and self.settings.source == "measured"
+        if stands_in and self._refused and self._refused[0] is self.files:
+            return (self._refused[1],)
+        return ()
 
     def ask_for(self, *names: str) -> None:
         """Have the controls of these settings or reading options unfolded and pointed out."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from homotomo.dashboard.model import editing
 from homotomo.dashboard.model.link import from_query
-from homotomo.dashboard.model.settings import ORDERS
+from homotomo.dashboard.model.settings import NEW_MEASUREMENT
 from homotomo.dashboard.model.sources import Files, Measurement, measure
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.model.wording import refusal
@@ -81,7 +81,7 @@ class Loader:
         store.settings.source = "measured"  # where the files and their remedies are on show
         if preview.columns:
             store.settings.tab = "data"
-        store.param.update(preview=preview, problems=(refusal(outcome, kept),))
+        store.refuse_files(refusal(outcome, kept), preview)
 
 
 async def _measured(files: Files, say: Callable[[str], None]) -> Measurement:
@@ -111,4 +111,4 @@ def open_measurement(store: Store, files: Files, measurement: Measurement) -> No
         store.settings.restore(values | {"source": "measured", "tab": "explore"})
         store.problems = tuple(problems)
     elif not is_reread:
-        store.settings.adopt({"source": "measured", "automatic": ORDERS, "cutoff": 0})
+        store.settings.adopt(NEW_MEASUREMENT)

@@ -25,12 +25,15 @@ def apply_remedy(store: Store, loader: Loader, remedy: Remedy, method: str) -> N
     settings = store.settings
     store.problems = ()
     if reading := [name for name in (*remedy.values, *remedy.drop) if is_for_reading(name)]:
-        options = store.files.options | {
+        # Beside a refusal, any other remedy is for the earlier measurement that is on show.
+        is_for_earlier = any(remedy not in each.remedies for each in store.standing_refusal)
+        files = store.read_from if is_for_earlier else store.files
+        options = files.options | {
             name: remedy.values[name] for name in reading if name in remedy.values
         }
         kept = {name: value for name, value in options.items() if name not in remedy.drop}
-        vacuum = () if "vacuum" in remedy.drop else store.files.vacuum
-        loader.read(replace(store.files, options=kept, vacuum=vacuum))
+        vacuum = () if "vacuum" in remedy.drop else files.vacuum
+        loader.read(replace(files, options=kept, vacuum=vacuum))
     for name in _settings_among(remedy.values):
         setattr(settings, setting_name(method, name), remedy.values[name])
     for name in _settings_among(remedy.drop):

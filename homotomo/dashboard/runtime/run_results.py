@@ -54,30 +54,35 @@ async def measured(run: Run, say: Callable[[str], None]) -> Measurement:
         return await workers.DATA.in_thread(_measurements.get, run.key, read)
 
 
-def at_hand(run: Run, recipe: Recipe) -> Result | None:
+def at_hand(run: Run, recipe: Recipe, efficiency_error: float) -> Result | None:
     """What `result` gives, if it has been worked out."""
-    return cast(Result | None, _results.peek(_key(run, recipe)))
+    return cast(Result | None, _results.peek(_key(run, recipe, efficiency_error)))
 
 
-async def result(run: Run, recipe: Recipe, say: Callable[[str], None]) -> Result:
+async def result(
+    run: Run, recipe: Recipe, efficiency_error: float, say: Callable[[str], None]
+) -> Result:
     """The run by that method. A refusal is a result too, so that it does not stop the others."""
-    key = _key(run, recipe)
+    key = _key(run, recipe, efficiency_error)
     try:
         data = (await measured(run, say)).data
         say(f"Reconstructing {run.name}…")
         return await workers.run(
-            workers.BACKGROUND, _results.get, key, lambda: _result(recipe.fit(data))
+            workers.BACKGROUND,
+            _results.get,
+            key,
+            lambda: _result(recipe.fit(data), efficiency_error),
         )
     except InputError as error:
         refused = Result(Row(refusal=InputError(error.statement, *error.remedies)))
         return _results.get(key, lambda: refused)
 
 
-def _key(run: Run, recipe: Recipe) -> Hashable:
-    return run.key, recipe.method, *recipe.settings.items()
+def _key(run: Run, recipe: Recipe, efficiency_error: float) -> Hashable:
+    return run.key, recipe.method, efficiency_error, *recipe.settings.items()
 
 
-def _result(estimate: Estimate) -> Result:
-    row, light = Row.of(estimate), copy.copy(estimate)
+def _result(estimate: Estimate, efficiency_error: float) -> Result:
+    row, light = Row.of(estimate, efficiency_error), copy.copy(estimate)
     light.data = None
     return Result(row, light)

@@ -62,6 +62,18 @@ def test_the_errors_of_the_scale_and_of_the_efficiency_are_in_the_total():
     assert rough.error == pytest.approx(math.hypot(exact.error, added), rel=0.1)
 
 
+def test_the_negative_volume_moves_with_the_efficiency():
+    def volume(efficiency, error=0.0):
+        estimate = fitted(photon(), "maxlik", efficiency=efficiency)
+        work = Tabulation(estimate, intervals=False, efficiency_error=error)
+        return work.finished().get("negative_volume")
+
+    exact = volume(0.9)
+    added = volume(0.86).value - exact.value
+    assert added > 2 * exact.error
+    assert volume(0.9, 0.04).error == pytest.approx(math.hypot(exact.error, added), rel=0.15)
+
+
 def test_only_the_likelihood_has_an_efficiency_to_be_uncertain():
     with pytest.raises(ht.InputError, match="corrects for no efficiency"):
         ht.assess(ht.series(photon()), efficiency_error=0.02)

@@ -23,6 +23,39 @@ def test_a_vacuum_record_joins_its_signal_whichever_comes_first(uploads):
     np.testing.assert_allclose(measure(files).data.x, CALIBRATED)
 
 
+@pytest.mark.parametrize("finished", [Files(RUN, SHOT_NOISE), Files([*RUN, *SHOT_NOISE])])
+def test_a_second_vacuum_record_starts_the_next_measurement(finished):
+    record = sources({"vacuum_2.npy": npy(500 * NOISE)})
+    files = editing.with_upload(finished, record)
+    assert files.id != finished.id
+    files = editing.with_upload(files, sources({"next.npy": npy(np.c_[THETA, 500 * X])}))
+    np.testing.assert_allclose(measure(files).data.x, CALIBRATED)
+
+
+def test_reading_alike_lends_a_record_only_where_there_is_none():
+    other = sources({"vacuum_2.npy": npy(500 * NOISE)})
+    model = Files([*RUN, *other], options={"mirror": True})
+    assert list(editing.read_like(Files(RUN), model).vacuum) == other
+    own = editing.read_like(Files([*RUN, *SHOT_NOISE], options={"phase_unit": "rad"}), model)
+    assert own.options == {"mirror": True, "phase_unit": "rad"}
+    np.testing.assert_allclose(measure(own).data.x, CALIBRATED)
+
+
+def test_the_choice_among_a_record_s_columns_goes_with_it():
+    two = sources({"two.csv": text(NOISE, 900 * NOISE[::-1], top="A,B\n")})
+    chosen = Files(RUN, two, {"roles": "B=vacuum"})
+    assert editing.without(chosen, "two.csv").options == {}
+    replaced = editing.with_added(chosen, "vacuum", SHOT_NOISE)
+    np.testing.assert_allclose(measure(replaced).data.x, CALIBRATED)
+
+
+def test_a_file_picked_as_the_vacuum_takes_the_place_of_the_one_given():
+    given = Files([*RUN, *SHOT_NOISE], sources({"old.npy": npy(500 * NOISE)}))
+    files = editing.with_file_role(given, "shot_noise.npy", "vacuum")
+    np.testing.assert_allclose(measure(files).data.x, CALIBRATED)
+    assert "old.npy" in [file.name for file in files.signal]
+
+
 def test_another_measurement_inherits_nothing():
     before = Files(RUN, SHOT_NOISE, {"mirror": True})
     after = editing.with_upload(before, sources({"next.npy": npy(np.c_[THETA, X])}))

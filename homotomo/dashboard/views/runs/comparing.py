@@ -68,7 +68,8 @@ class Comparing:
     async def _pass(self, say: Callable[[str], None]) -> None:
         settings = self._store.settings
         recipe, runs = recipe_of(settings), self._store.runs.compared(settings.runs)
-        found = {run.id: run_results.at_hand(run, recipe) for run in runs}
+        error = settings.efficiency_error * ("efficiency" in recipe.settings)
+        found = {run.id: run_results.at_hand(run, recipe, error) for run in runs}
         while True:
             waiting = [run for run in runs if found[run.id] is None]
             self.done = [(run, result) for run in runs if (result := found[run.id])]
@@ -77,7 +78,7 @@ class Comparing:
             await self._draw()
             # Files may come faster than they are read, so a pass always gets one run further.
             if waiting:
-                found[waiting[0].id] = await run_results.result(waiting[0], recipe, say)
+                found[waiting[0].id] = await run_results.result(waiting[0], recipe, error, say)
             if not waiting or (self._stale and len(waiting) > 1):
                 return
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from homotomo.dashboard.model import editing
 from homotomo.dashboard.model.scene import Scene
-from homotomo.dashboard.model.settings import ORDERS, setting_name
+from homotomo.dashboard.model.settings import NEW_MEASUREMENT, ORDERS, setting_name
 from homotomo.dashboard.model.store import Store
-from homotomo.dashboard.model.visitor_runs import parts_of
+from homotomo.dashboard.model.visitor_runs import files_of, parts_of
 from homotomo.dashboard.model.wording import as_control
 from homotomo.dashboard.process import workers
 from homotomo.dashboard.runtime.keeping import keep
@@ -81,7 +82,7 @@ class Runs:
         store.runs.listeners.append(self._changed)
         store.param.watch(self._changed, "dark")
         store.settings.param.watch(self._changed, ["run", "runs", "tab", "matrix", "automatic"])
-        store.settings.param.watch(self._comparing.restart, sorted(_METHOD_SETTINGS))
+        store.settings.param.watch(self._comparing.restart, [*_METHOD_SETTINGS, "efficiency_error"])
         store.runs.changed()
 
     def parts(self, scene: Scene) -> Iterator[Part]:
@@ -107,7 +108,7 @@ class Runs:
         store.problems = ()
         self._hold(runs)
         store.settings.adopt(
-            {"runs": ",".join(run.id for run in runs), "run": runs[0].id, "source": "measured"}
+            {"runs": ",".join(run.id for run in runs), "run": runs[0].id} | NEW_MEASUREMENT
         )
 
     def _hold(self, runs: list[Run]) -> None:
@@ -133,14 +134,16 @@ class Runs:
     def _read_alike(self) -> None:
         """Give the other runs the options and the records with which the open one was read."""
         store, model = self._store, self._store.read_from
-        records = {part: files for part, files in parts_of(model).items() if part != "signal"}
+        runs = store.runs.compared(store.settings.runs)
+        alike = {
+            run: editing.read_like(files_of(run), model)
+            for run in runs
+            if run.id != model.id and store.runs.owns(run)
+        }
         self._hold(
             [
-                replace(
-                    run, files=records | dict(run.files), options=model.options, revision=new_id()
-                )
-                for run in store.runs.compared(store.settings.runs)
-                if run.id != model.id and store.runs.owns(run)
+                replace(run, files=parts_of(files), options=files.options, revision=new_id())
+                for run, files in alike.items()
             ]
         )
 

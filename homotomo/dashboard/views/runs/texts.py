@@ -1,5 +1,6 @@
 """What the Runs tab says, with its buttons."""
 
+from homotomo.dashboard.model.editing import vacuum_of
 from homotomo.dashboard.model.settings import ORDERS
 from homotomo.dashboard.model.store import Store
 from homotomo.dashboard.model.wording import refusal
@@ -39,9 +40,11 @@ def table_of(comparison: Comparison, recipe: Recipe, pending: int, store: Store)
         for name, method in METHODS.items()
     )
     buttons = [tag("div", *methods, kind="segments"), *_orders(recipe)]
-    stated = store.read_from.options or store.read_from.vacuum
-    if stated and len(rows) > 1:
-        tooltip = "Use its reading options, and its vacuum record for runs that have none."
+    lent = store.read_from.vacuum or (
+        vacuum_of(store.read_from) and not all(row.numbers for row in comparison.rows)
+    )
+    if (store.read_from.options or lent) and len(rows) > 1:
+        tooltip = "Give the ticked runs its reading options, and its vacuum if they have none."
         buttons.append(action("Read all like the open run", "alike", tooltip))
     labels = dict.fromkeys(row.label for row in comparison.rows if row.label)
     said = f"{'; '.join(labels)}. Errors are total standard errors." if labels else ""
