@@ -19,6 +19,7 @@ from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
+from panel.reactive import Syncable
 from panel_material_ui.base import BASE_TEMPLATE
 
 # Bokeh lets data on its upper canvas run over the axes, unless its view says to clip it. If the
@@ -273,6 +274,15 @@ def restore_curdoc_after_errors() -> None:
     module.patch_curdoc = patch_curdoc
     for name in ("bokeh.application.handlers.code", "panel.io.handlers"):  # they import it by name
         vars(importlib.import_module(name))["patch_curdoc"] = patch_curdoc
+
+
+def lock_delayed_events() -> None:
+    """Hold a page's lock for a click that has to wait behind a change of some widget.
+
+    Panel 1.9 handles that click without the lock, and Bokeh then refuses any `Component.push`.
+    """
+    for coroutine in (Syncable._event_coroutine, Syncable._change_coroutine):
+        vars(coroutine)["lock"] = True  # as `panel.io.with_lock` marks one
 
 
 @functools.cache

@@ -49,6 +49,7 @@ def prepare_process() -> None:
     """Tune this process for serving. It is safe to call more than once."""
     hooks.restore_curdoc_after_errors()
     hooks.ignore_closed_pages()
+    hooks.lock_delayed_events()
     hooks.remember_defaults()
     for kind in param.descendents(param.Parameterized):
         kind.param.objects(False)  # listed on first use, which fails if two threads are the first
