@@ -104,6 +104,7 @@ def test_a_run_is_its_owner_s_until_its_link_is_shared(visit, sweep):
     first = owner.until(lambda: owner.query.get("run"))
     owner.upload("Upload files", sweep[3])
     owner.sees(line(sweep[3]))
+    owner.until(lambda: owner.query["run"] != first)  # the address follows after a pause
     owner.page.go_back()
     owner.sees(line(sweep[0]))
     owner.open_tab("Runs")
@@ -122,6 +123,30 @@ def test_a_run_is_its_owner_s_until_its_link_is_shared(visit, sweep):
     owner.misses("<b>=low")
     guest.page.reload()
     guest.sees("There is no such run")
+
+
+def test_back_to_a_deleted_run_shows_no_other_in_its_place(visit, sweep):
+    visitor = visit("source=measured")
+    visitor.upload("Upload files", sweep[0])
+    visitor.sees(line(sweep[0]))
+    first = visitor.until(lambda: visitor.query.get("run"))
+    visitor.upload("Upload files", sweep[3])
+    visitor.sees(line(sweep[3]))
+    visitor.until(lambda: visitor.query["run"] != first)
+    visitor.open_tab("Runs")
+    visitor.until(lambda: visitor.query.get("tab") == "runs")
+    visitor.page.once("dialog", lambda dialog: dialog.accept())
+    visitor.press("Delete pump_5mW")
+    expect(visitor.page.get_by_role("button", name="Delete pump_5mW")).to_have_count(0)
+    for _ in range(visitor.page.evaluate("history.length")):
+        if visitor.query["run"] != first:
+            visitor.page.go_back()
+    visitor.sees("There is no such run")
+    visitor.misses(line(sweep[3]))
+    visitor.misses("pump_40mW.csv")
+    visitor.page.go_forward()
+    visitor.sees(line(sweep[3]))
+    visitor.misses("There is no such run")
 
 
 def test_a_run_beyond_the_quota_opens_and_the_page_asks_before_it_is_left(visit, sweep, tmp_path):

@@ -12,6 +12,7 @@ from homotomo.dashboard.model.wording import REFUSED, refusal
 from homotomo.dashboard.process.lab import LAB
 from homotomo.dashboard.runtime import run_results
 from homotomo.dashboard.runtime.updater import Updater
+from homotomo.reading import Preview
 from homotomo.reading.formats.table import preview_in
 from homotomo.support.doubts import READING, Doubt, Remedy
 from homotomo.support.validation import InputError
@@ -56,6 +57,7 @@ class Keeper:
         self._store, self._updater, self._runs = store, updater, store.runs
         self._opened: tuple[str, str] | None = None
         self._newest_watched = ""
+        self._absent = ""
         self._in_order = asyncio.Lock()
         store.param.watch(self._files_changed, ["files", "read_from"])
         store.settings.param.watch(self._follow_address, "run")
@@ -84,7 +86,9 @@ class Keeper:
         store = self._store
         files = store.files
         if not files.signal:
-            store.settings.adopt({"run": ""})
+            # Dropping an absent run from the address would add to the history, and trap Back.
+            if store.settings.run != self._absent:
+                store.settings.adopt({"run": ""})
             return
         if (store.served and files.id == store.served[0].id) or files.id.startswith(WATCHED):
             return
@@ -138,9 +142,9 @@ class Keeper:
 
     async def _open(self, id: str) -> None:
         if (run := self._runs.get(id)) is None:
-            if id.startswith(WATCHED) and LAB.acquisition:
-                return  # it opens when its files are complete
-            raise InputError(_NO_RUN)
+            await self._updater.apply(partial(self._show_absent, id))
+            return
+        self._absent = ""
         if run.key == self._opened and id == self._store.files.id:
             return
         self._opened = run.key
@@ -159,6 +163,18 @@ class Keeper:
             say("")
         if (id, key) == (self._store.settings.run, self._opened):
             await self._updater.apply(partial(self._show, files_of(run), outcome))
+
+    def _show_absent(self, id: str) -> None:
+        """Clear the page, since the pictures of another run must not stand under this address."""
+        if id != self._store.settings.run or self._runs.get(id):
+            return
+        self._absent = id
+        self._store.param.update(
+            measurement=None, files=Files(), read_from=Files(), preview=Preview()
+        )
+        awaited = id.startswith(WATCHED) and LAB.acquisition  # it opens when its files are complete
+        if not awaited:
+            self._store.problems = (refusal(InputError(_NO_RUN)),)
 
     def _show(self, files: Files, outcome: Measurement | InputError) -> None:
         """The settings stay as they are: the address, or the visitor's hand, gave them."""
