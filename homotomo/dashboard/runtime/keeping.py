@@ -57,7 +57,6 @@ class Keeper:
         self._store, self._updater, self._runs = store, updater, store.runs
         self._opened: tuple[str, str] | None = None
         self._newest_watched = ""
-        self._absent = ""
         self._in_order = asyncio.Lock()
         store.param.watch(self._files_changed, ["files", "read_from"])
         store.settings.param.watch(self._follow_address, "run")
@@ -87,7 +86,7 @@ class Keeper:
         files = store.files
         if not files.signal:
             # Dropping an absent run from the address would add to the history, and trap Back.
-            if store.settings.run != self._absent:
+            if self._runs.get(store.settings.run):
                 store.settings.adopt({"run": ""})
             return
         if (store.served and files.id == store.served[0].id) or files.id.startswith(WATCHED):
@@ -144,7 +143,6 @@ class Keeper:
         if (run := self._runs.get(id)) is None:
             await self._updater.apply(partial(self._show_absent, id))
             return
-        self._absent = ""
         if run.key == self._opened and id == self._store.files.id:
             return
         self._opened = run.key
@@ -168,7 +166,6 @@ class Keeper:
         """Clear the page, since the pictures of another run must not stand under this address."""
         if id != self._store.settings.run or self._runs.get(id):
             return
-        self._absent = id
         self._store.param.update(
             measurement=None, files=Files(), read_from=Files(), preview=Preview()
         )
