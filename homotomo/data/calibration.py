@@ -10,6 +10,7 @@ from homotomo.data.steps import find_step
 from homotomo.data.subsets import subsample
 from homotomo.support.arrays import Floats
 from homotomo.support.doubts import Doubt
+from homotomo.support.text import percent
 from homotomo.support.validation import InputError
 
 _FEWEST = 20  # vacuum samples: with fewer, the scale is uncertain by over a sixth
@@ -59,7 +60,7 @@ def from_vacuum(record: Floats) -> Calibration:
     notes = (
         f"Calibrated on {n:,} vacuum samples, with mean {zero:.5g} and standard deviation "
         f"{math.sqrt(variance):.5g}.",
-        f"The vacuum record's finite size leaves the scale uncertain by {100 * scale_error:.2g} % "
+        f"The vacuum record's finite size leaves the scale uncertain by {percent(scale_error)} "
         f"and the zero by {offset_error:.2g}. That adds about {2 * scale_error / math.pi:.2g} to "
         "the error at a peak of W, which σ_W does not include.",
     )

@@ -71,7 +71,7 @@ def into_runs(files: Sequence[Source], *, join_counted: bool = False) -> dict[st
 def _give(parts: _Parts, role: str, files: list[Source]) -> None:
     """A dark record goes by its name where it can, since samples have no use for a stated one."""
     signal = parts["signal"]
-    if role == "dark" and set(_roles([*signal, *files])[len(signal) :]) == {"dark"}:
+    if role == "dark" and set(_roles(files, beside=signal)) == {"dark"}:
         parts["signal"] += tuple(files)
     else:
         parts[role] = tuple(files)
@@ -87,7 +87,7 @@ def with_stated(
     found = {**parts, **{part: tuple(files) for part, files in stated.items()}}
     if "vacuum" in stated:
         signal, own = parts["signal"], other_than(parts.get("vacuum", ()), stated["vacuum"])
-        roles = _roles([*signal, *own])[len(signal) :]
+        roles = _roles(own, beside=signal)
         # One that passes for the signal there, as vacuum/sqz.csv would, must not be pooled with it.
         found["signal"] += tuple(f for f, role in zip(own, roles, strict=True) if role == "vacuum")
     return found
@@ -109,7 +109,7 @@ def uploaded_runs(files: Sequence[Source]) -> dict[str, _Parts]:
 
 def within_their_folder(files: Sequence[Source]) -> tuple[str, list[Source]]:
     """The one folder that holds all the files, or "", and the files named from inside it."""
-    firsts = {"".join(file.name.partition("/")[:2]) for file in files}
+    firsts = set(map(_top_of, files))
     if len(firsts) != 1 or not (folder := firsts.pop()).endswith("/"):
         return "", list(files)
     return folder[:-1], [replace(file, name=file.name.removeprefix(folder)) for file in files]
@@ -125,6 +125,11 @@ def name_of(files: Sequence[Source]) -> str:
     return (len(runs) == 1 and next(iter(runs))) or f"{stem} and {len(files) - 1} more"
 
 
+def _top_of(file: Source) -> str:
+    """Its outermost folder, with the slash, or its own name if it lies loose."""
+    return "".join(file.name.partition("/")[:2])
+
+
 def _place(file: Source) -> object:
     return file.content.resolve() if isinstance(file.content, Path) else file.content
 
@@ -133,12 +138,12 @@ def _with_records_loose(files: Sequence[Source]) -> list[Source]:
     """Takes the files out of a folder such as `calibration/`, which holds nothing but records."""
     folders: _Groups = {}
     for file in files:
-        folders.setdefault("".join(file.name.partition("/")[:2]), []).append(file)
+        folders.setdefault(_top_of(file), []).append(file)
     loose = []
     for group in folders.values():
         folder, inside = within_their_folder(group)
         is_plain = folder and not values_in(folder) and names.roles([folder, ""])[0] == "signal"
-        roles = _roles([*inside, Source("x", b"")])[:-1] if is_plain and len(folders) > 1 else []
+        roles = _roles(inside, beside=[Source("x", b"")]) if is_plain and len(folders) > 1 else []
         loose += inside if roles and "signal" not in roles else group
     return loose
 
@@ -225,8 +230,10 @@ def _entries(name: str, files: list[Source], join_counted: bool) -> _Groups:
     }
 
 
-def _roles(files: Sequence[Source]) -> list[str]:
-    return names.roles([str(PurePosixPath(file.name).with_suffix("")) for file in files])
+def _roles(files: Sequence[Source], beside: Sequence[Source] = ()) -> list[str]:
+    """The roles that their names give the `files`, which depend on the names `beside` them."""
+    stems = [str(PurePosixPath(file.name).with_suffix("")) for file in (*files, *beside)]
+    return names.roles(stems)[: len(files)]
 
 
 def _run_name(stem: str, join_counted: bool) -> str:
